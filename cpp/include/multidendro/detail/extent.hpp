@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+#include "basics.hpp"
+#include "simd.hpp"
+
+namespace multidendro::detail {
+
+// The least and the greatest of some values.
+struct Extent {
+  double low = infinity;
+  double high = -infinity;
+
+  void operator+=(Extent other) {
+    low = lesser(low, other.low);
+    high = greater(high, other.high);
+  }
+
+  MULTIDENDRO_INLINE double magnitude() const { return greater(-low, high); }
+  MULTIDENDRO_INLINE double clamp(double x) const { return lesser(greater(x, low), high); }
+  bool is_finite() const { return low >= -largest_double && high <= largest_double; }
+};
+
+// What one look at some values tells.
+struct Census {
+  Extent extent;            // not finite if a value is not
+  double least = infinity;  // the least magnitude other than zero
+
+  void operator+=(const Census& other) {
+    extent += other.extent;
+    least = lesser(least, other.least);
+  }
+};
+
+// Works on the bits, since compilers vectorise the minimum of integers but not that of doubles.
+inline Census take_census(const double* values, size_t count) {
+  return vectorized([=]() MULTIDENDRO_INLINE {
+    std::int64_t low = ordinal(infinity), high = ordinal(-infinity), least = ordinal(infinity) - 1;
+    for (size_t i = 0; i < count; ++i) {
+      const std::int64_t key = ordinal(values[i]);
+      low = lesser(low, key);
+      high = greater(high, key);
+      const std::uint64_t zero_last = (bit_cast<std::uint64_t>(values[i]) - 1) & INT64_MAX;
+      least = lesser(least, static_cast<std::int64_t>(zero_last));
+    }
+    return Census{{from_ordinal(low), from_ordinal(high)}, from_ordinal(least + 1)};
+  });
+}
+
+// Where the first of the least values stands. NaN counts as greater than any other.
+inline size_t first_least(const double* values, size_t count) {
+  double least = infinity;
+  size_t where = 0;
+  for_each_below(
+      values, count, [&] { return least; },
+      [&](size_t at) {
+        least = values[at];
+        where = at;
+      });
+  return where;
+}
+
+}  // namespace multidendro::detail

@@ -1,0 +1,141 @@
+// The distances between live clusters. A pair of leaves is read from the input. Any other pair
+// belongs to the row of its younger cluster, which is written once; no column is ever updated.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "../errors.hpp"
+#include "buffer.hpp"
+#include "gather.hpp"
+#include "leaves.hpp"
+#include "links.hpp"
+
+namespace multidendro::detail {
+
+// Memory for rows that never grow longer, so that any freed row can serve again.
+class RowPool {
+ public:
+  explicit RowPool(size_t limit) : spare_(limit / sizeof(double)) {}
+
+  double* take(size_t length) {
+    if (!free_.empty()) {
+      double* row = free_.back();
+      free_.pop_back();
+      return row;
+    }
+    // An odd number of cache lines keeps one column of many rows from crowding a cache set.
+    length = (blocks_of(length, 8) | 1) * 8;
+    if (length > left_) {
+      if (length > spare_) throw MemoryLimitError();
+      left_ = lesser(spare_, greater(length, lesser(length * length / 2, size_t{1} << 23)));
+      spare_ -= left_;
+      next_ = chunks_.emplace_back().room<double>(left_);
+    }
+    left_ -= length;
+    next_ += length;
+    return next_ - length;
+  }
+
+  void give_back(double* row) { free_.push_back(row); }
+
+ private:
+  std::vector<Buffer> chunks_;
+  std::vector<double*> free_;
+  double* next_ = nullptr;
+  size_t left_ = 0;
+  size_t spare_;
+};
+
+class Rows {
+ public:
+  Rows(const Leaves& leaves, size_t memory_limit)
+      : leaves_(leaves), first_node_(static_cast<Id>(leaves.count())), pool_(memory_limit) {}
+
+  // The clusters among `live` whose pairs with `owner` are in its row.
+  Ids owned(Id owner, Ids live) const {
+    if (owner >= first_node_) return live.slice(0, live.count_below(owner));
+    return live.slice(0, live.count_below(first_node_)).slice(live.count_below(owner + 1));
+  }
+
+  // Rows and columns must ascend.
+  void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    const size_t leaf_rows = rows.count_below(first_node_);
+    const size_t leaf_columns = columns.count_below(first_node_);
+    leaves_.read(rows.slice(0, leaf_rows), columns.slice(0, leaf_columns), out, worker);
+
+    for (size_t i = leaf_rows; i < rows.size(); ++i) {
+      const Row row = row_of(rows[i]);
+      const size_t older = columns.count_below(rows[i]);
+      double* to = out.row(i);
+      for (size_t j = 0; j < older; ++j) to[j] = row[columns[j]];
+      if (older < columns.size() && columns[older] == rows[i]) to[older] = 0;
+    }
+
+    if (rows.size() <= few_rows) {
+      for (size_t i = 0; i < rows.size(); ++i) {
+        const size_t skip = greater(leaf_columns, columns.count_below(rows[i] + 1));
+        const Ids younger = columns.slice(skip);
+        gather_scattered(
+            younger.size(), out.row(i) + skip,
+            [this, younger, id = rows[i]](size_t j) { return &row_of(younger[j])[id]; });
+      }
+      return;
+    }
+    for (size_t j = leaf_columns, older = 0; j < columns.size(); ++j) {
+      while (older < rows.size() && rows[older] < columns[j]) ++older;
+      const Row row = row_of(columns[j]);
+      for (size_t i = 0; i < older; ++i) out.row(i)[j] = row[rows[i]];
+    }
+  }
+
+  // Makes rows for the last `count` of the live clusters.
+  void add(Ids live, size_t count) {
+    const Ids added = live.slice(live.size() - count);
+    if (used_ + count > length_) {
+      used_ = 0;
+      length_ = live.size() + live.size() / 8 + 64;
+      layouts_.emplace_back(added[count - 1] + 1 + length_ - live.size());
+      for (const Id id : live.slice(0, live.size() - count)) layouts_.back()[id] = used_++;
+    }
+    for (const Id id : added) {
+      layouts_.back()[id] = used_++;
+      rows_.push_back({pool_.take(length_), layouts_.back().data()});
+    }
+  }
+
+  void write(Id owner, Ids others, const double* distances) const {
+    const Row row = row_of(owner);
+    for (size_t j = 0; j < others.size(); ++j) row[others[j]] = distances[j];
+  }
+
+  void release(const Groups& groups) {
+    for (const auto& group : groups) {
+      for (const Id child : group) {
+        if (child >= first_node_) pool_.give_back(row_of(child).cells);
+      }
+    }
+  }
+
+ private:
+  // A row keeps the layout that it was born with. Later rows get a new one, without the dead, so
+  // rows grow shorter as the run goes on and yet none is ever moved.
+  struct Row {
+    double* cells;
+    const Id* place;
+
+    double& operator[](Id other) const { return cells[place[other]]; }
+  };
+
+  const Row& row_of(Id node) const { return rows_[node - first_node_]; }
+
+  const Leaves& leaves_;
+  Id first_node_;
+  RowPool pool_;
+  std::vector<Row> rows_;
+  std::deque<std::vector<Id>> layouts_;
+  size_t length_ = 0;
+  Id used_ = 0;
+};
+
+}  // namespace multidendro::detail

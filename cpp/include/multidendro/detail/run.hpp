@@ -1,0 +1,85 @@
+// One clustering, from checked options to the tree.
+#pragma once
+
+#include <type_traits>
+
+#include "../options.hpp"
+#include "../tree.hpp"
+#include "agglomerate.hpp"
+#include "centroid_store.hpp"
+#include "leaves.hpp"
+#include "number_table.hpp"
+#include "pair_group.hpp"
+#include "row_store.hpp"
+#include "rules.hpp"
+#include "single.hpp"
+#include "team.hpp"
+
+namespace multidendro::detail {
+
+// The table whose centroids can stand in for distances, if they can and that is the better way.
+// The two ways round differently, so the choice never depends on the machine.
+inline const NumberTable* table_for_centroids(const Proximities& source, const Options& options) {
+  const auto* table = dynamic_cast<const NumberTable*>(&source);
+  if (!table || !is_geometric(options.method) || !table->is_plain()) return nullptr;
+  const double exponent = Scale(options).exponent();
+  const bool squared_euclidean = (table->metric() == Metric::euclidean && exponent == 2) ||
+                                 (table->metric() == Metric::sqeuclidean && exponent == 1);
+  const bool pays = table->items() >= 20'000 || (table->items() >= 1000 && table->width() <= 32);
+  return squared_euclidean && pays ? table : nullptr;
+}
+
+inline bool is_single(const Options& options) {
+  return with_linkage(options,
+                      [](auto linkage) { return std::is_same_v<decltype(linkage), Single>; });
+}
+
+// Whether a run keeps rows of distances, in memory that grows as the square of the items.
+inline bool keeps_rows(const Proximities& source, const Options& options) {
+  return !is_single(options) && !table_for_centroids(source, options);
+}
+
+class Run {
+ public:
+  // `observations` says that the items are rows, which `Options::members` repeats.
+  Run(const Proximities& source, const Options& options, bool observations = false,
+      double noise = 1e-10)
+      : options_(checked(options, source.items())),
+        leaves_(source, options, observations, noise),
+        team_(options.threads, options.monitor) {}
+
+  Leaves& leaves() { return leaves_; }
+  Team& team() { return team_; }
+
+  Tree cluster() {
+    if (is_single(options_)) return single_linkage(leaves_, team_);
+    const NumberTable* table = table_for_centroids(leaves_.source(), options_);
+    return table ? from_centroids(*table) : from_rows();
+  }
+
+  Tree from_centroids(const NumberTable& table) {
+    Clusters clusters(leaves_.count(), options_);
+    CentroidStore store(table, is_ward(options_.method), clusters, team_);
+    return Agglomeration(store, clusters, leaves_.scale(), team_).run();
+  }
+
+  Tree from_rows() {
+    return with_linkage(options_, [&](auto linkage) {
+      Clusters clusters(leaves_.count(), options_);
+      RowStore store(linkage, leaves_, clusters, team_, options_.memory_limit);
+      return Agglomeration(store, clusters, leaves_.scale(), team_).run();
+    });
+  }
+
+  PairGroupResult cluster_pairs() {
+    return with_linkage(
+        options_, [&](auto linkage) { return PairGroup(linkage, leaves_, options_, team_).run(); });
+  }
+
+ private:
+  const Options& options_;
+  Leaves leaves_;
+  Team team_;
+};
+
+}  // namespace multidendro::detail

@@ -1,0 +1,134 @@
+// Vector code chosen at run time.
+//
+// A kernel is a plain loop in which every lane does the same IEEE operations. `vectorized` has the
+// compiler build it once for each instruction set, so all of them give the same bits.
+#pragma once
+
+#include <atomic>
+#include <bitset>
+#include <cstdint>
+
+#include "basics.hpp"
+
+// On Windows, MSVC has no per-function targets, and GCC misaligns the stack for AVX.
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+#define MULTIDENDRO_X86_DISPATCH
+#endif
+
+#if defined(__GNUC__)
+#define MULTIDENDRO_INLINE __attribute__((always_inline))
+#else
+#define MULTIDENDRO_INLINE
+#endif
+
+namespace multidendro::detail {
+
+enum class Simd { baseline, avx2, avx512 };
+
+inline Simd best_simd() {
+#ifdef MULTIDENDRO_X86_DISPATCH
+  __builtin_cpu_init();
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("popcnt")) return Simd::baseline;
+  const bool wide = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+                    __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vpopcntdq");
+  return wide ? Simd::avx512 : Simd::avx2;
+#else
+  return Simd::baseline;
+#endif
+}
+
+inline std::atomic<Simd> simd_in_use{best_simd()};
+
+// For tests and benchmarks. Returns what the processor allows of the request.
+inline Simd use_simd(Simd wanted) { return simd_in_use = std::min(wanted, best_simd()); }
+
+// Kernels are taken by value, and should capture by value: what they reach through a reference
+// might change with any store, which keeps the compiler from vectorising.
+#ifdef MULTIDENDRO_X86_DISPATCH
+template <class Kernel>
+__attribute__((flatten, noinline)) auto with_baseline(Kernel kernel) {
+  return kernel();
+}
+
+template <class Kernel>
+__attribute__((flatten, target("avx2,popcnt"))) auto with_avx2(Kernel kernel) {
+  return kernel();
+}
+
+template <class Kernel>
+__attribute__((flatten, target("avx512f,avx512bw,avx512dq,avx512vl,avx512vpopcntdq,popcnt"))) auto
+with_avx512(Kernel kernel) {
+  return kernel();
+}
+
+template <class Kernel>
+auto vectorized(Kernel kernel) {
+  const Simd simd = simd_in_use.load(std::memory_order_relaxed);
+  if (simd == Simd::avx512) return with_avx512(kernel);
+  return simd == Simd::avx2 ? with_avx2(kernel) : with_baseline(kernel);
+}
+#else
+template <class Kernel>
+auto vectorized(Kernel kernel) {
+  return kernel();
+}
+#endif
+
+// Calls body(i) for i below `count`. No call may read what another one writes.
+template <class Body>
+void simd_for(size_t count, Body body) {
+  vectorized([=]() MULTIDENDRO_INLINE {
+    const Body local = body;
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC ivdep
+#endif
+    for (size_t i = 0; i < count; ++i) local(i);
+  });
+}
+
+MULTIDENDRO_INLINE inline std::uint64_t count_bits(std::uint64_t word) {
+#if defined(__GNUC__)
+  return static_cast<std::uint64_t>(__builtin_popcountll(word));
+#else
+  return std::bitset<64>(word).count();
+#endif
+}
+
+MULTIDENDRO_INLINE inline size_t lowest_bit(std::uint64_t word) {
+#if defined(__GNUC__)
+  return static_cast<size_t>(__builtin_ctzll(word));
+#else
+  return count_bits(~word & (word - 1));
+#endif
+}
+
+inline void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address, 0, 2);
+#endif
+}
+
+// How many doubles a kernel works on at once: enough to fill several registers of any width.
+inline constexpr size_t lanes = 32;
+
+// Calls visit(i) for each value below limit(), which may fall as the visits go on.
+template <class Limit, class Visit>
+void for_each_below(const double* values, size_t count, Limit limit, Visit visit) {
+  vectorized([=]() MULTIDENDRO_INLINE {
+    size_t start = 0;
+    for (; start + lanes <= count; start += lanes) {
+      const double bound = limit();
+      std::uint64_t hits = 0;
+      for (size_t l = 0; l < lanes; ++l) hits |= std::uint64_t{values[start + l] < bound} << l;
+      for (; hits != 0; hits &= hits - 1) {
+        const size_t at = start + lowest_bit(hits);
+        if (values[at] < limit()) visit(at);
+      }
+    }
+    for (; start < count; ++start) {
+      if (values[start] < limit()) visit(start);
+    }
+  });
+}
+
+}  // namespace multidendro::detail

@@ -1,0 +1,56 @@
+// Sums that do not depend on the order of their terms.
+//
+// Each term is split along a fixed grid into a coarse part and a fine part, and what is finer still
+// is dropped. The grid leaves room for the whole sum, so that adding parts never rounds.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "basics.hpp"
+#include "simd.hpp"
+
+namespace multidendro::detail {
+
+struct Bins {
+  double coarse = 0;
+  double fine = 0;
+
+  void operator+=(Bins other) {
+    coarse += other.coarse;
+    fine += other.fine;
+  }
+
+  double total() const { return coarse + fine; }
+};
+
+struct Grid {
+  double coarse;
+  double fine;
+
+  // For `count` terms whose magnitudes add up to at most `bound`.
+  MULTIDENDRO_INLINE static Grid spanning(double bound, double count) {
+    const double unit = power_of_two_below(bound);
+    return {6 * unit, 6 * power_of_two_below(unit * (2 * epsilon * count))};
+  }
+
+  MULTIDENDRO_INLINE Bins split(double term) const {
+    const double head = (term + coarse) - coarse;
+    return {head, ((term - head) + fine) - fine};
+  }
+};
+
+// The sum of term(i) for i below `count`.
+template <class Term>
+double order_free_sum(size_t count, Term term) {
+  if (count == 2) return term(0) + term(1);
+  double largest = 0;
+  for (size_t i = 0; i < count; ++i) largest = greater(largest, std::abs(term(i)));
+  const auto terms = static_cast<double>(count);
+  const Grid grid = Grid::spanning(largest * terms, terms);
+  Bins sum;
+  for (size_t i = 0; i < count; ++i) sum += grid.split(term(i));
+  return sum.total();
+}
+
+}  // namespace multidendro::detail
