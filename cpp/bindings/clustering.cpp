@@ -1,0 +1,91 @@
+#include <utility>
+
+#include <multidendro/detail/run.hpp>
+
+#include "bindings.hpp"
+
+namespace multidendro::bindings {
+namespace {
+
+using namespace detail;
+using namespace py::literals;
+
+py::dict to_dict(const Tree& tree) {
+  return py::dict("offsets"_a = to_array(tree.offsets), "children"_a = to_array(tree.children),
+                  "step"_a = to_array(tree.step), "lower"_a = to_array(tree.lower),
+                  "upper"_a = to_array(tree.upper), "natural"_a = to_array(tree.natural));
+}
+
+py::dict cluster(const Proximities& source, Options options, bool pair_group, bool observations,
+                 double noise, py::handle report) {
+  options.monitor = monitor_for(report);
+  bool has_negatives = false;
+  const PairGroupResult result = without_gil([&] {
+    Run run(source, options, observations, noise);
+    PairGroupResult made = pair_group ? run.cluster_pairs() : PairGroupResult{run.cluster(), {}};
+    has_negatives = run.leaves().has_negatives();
+    return made;
+  });
+  return py::dict(**to_dict(result.tree), "arbitrary"_a = to_array(result.arbitrary),
+                  "has_negatives"_a = has_negatives);
+}
+
+// Single linkage in parts. A forest crosses to Python as its parents, heights and largest distance.
+using PackedForest = std::tuple<Array<Id>, Array<double>, double>;
+
+PackedForest pack(const Forest& forest) {
+  return {to_array(forest.parent), to_array(forest.height), forest.census.extent.high};
+}
+
+Forest unpack(const PackedForest& packed) {
+  Forest forest(0);
+  forest.parent = to_vector(std::get<0>(packed));
+  forest.height = to_vector(std::get<1>(packed));
+  forest.census.extent = {0, std::get<2>(packed)};
+  return forest;
+}
+
+PackedForest span_part(const Proximities& source, const Options& options, size_t part,
+                       size_t parts) {
+  return pack(without_gil([&] {
+    Run run(source, options);
+    return spanning_forest(run.leaves(), run.team(), {part, parts});
+  }));
+}
+
+PackedForest join_forests(const PackedForest& one, const PackedForest& other) {
+  Forest forest = unpack(one);
+  forest.add(unpack(other));
+  return pack(forest);
+}
+
+Array<double> widest_part(const Proximities& source, const Options& options,
+                          const PackedForest& packed, size_t part, size_t parts) {
+  return to_array(without_gil([&, forest = unpack(packed)] {
+    Run run(source, options);
+    return SingleLinkage(run.leaves(), forest).widest(run.team(), {part, parts});
+  }));
+}
+
+py::dict single_tree(const Proximities& source, const Options& options, const PackedForest& packed,
+                     const Array<double>& widest) {
+  return to_dict(without_gil([&, forest = unpack(packed), far_end = to_vector(widest)] {
+    Run run(source, options);
+    return SingleLinkage(run.leaves(), forest).tree(far_end);
+  }));
+}
+
+}  // namespace
+
+void bind_clustering(py::module_& module) {
+  module.def("cluster", &cluster, "source"_a, "options"_a, py::kw_only(), "pair_group"_a,
+             "observations"_a, "noise"_a, "report"_a);
+  module.def("keeps_rows", &keeps_rows);
+  module.def("is_single", &is_single);
+  module.def("span_part", &span_part);
+  module.def("join_forests", &join_forests);
+  module.def("widest_part", &widest_part);
+  module.def("single_tree", &single_tree);
+}
+
+}  // namespace multidendro::bindings

@@ -1,0 +1,78 @@
+#include <exception>
+
+#include <multidendro/detail/rules.hpp>
+#include <multidendro/detail/simd.hpp>
+#include <multidendro/errors.hpp>
+#include <multidendro/version.hpp>
+
+#include "bindings.hpp"
+
+namespace multidendro::bindings {
+namespace {
+
+void bind_options(py::module_& module) {
+  py::enum_<Method>(module, "Method")
+      .value("single", Method::single)
+      .value("complete", Method::complete)
+      .value("average", Method::average)
+      .value("centroid", Method::centroid)
+      .value("centroid_d2", Method::centroid_d2)
+      .value("ward_d", Method::ward_d)
+      .value("ward_d2", Method::ward_d2)
+      .value("energy", Method::energy)
+      .value("versatile", Method::versatile)
+      .value("flexible", Method::flexible)
+      .def_property_readonly("is_geometric", &detail::is_geometric)
+      .def_property_readonly("takes_weighted", &detail::takes_weighted)
+      .def_property_readonly("takes_negatives", &detail::takes_negatives);
+
+  py::class_<Options>(module, "Options")
+      .def(py::init<>())
+      .def_readwrite("method", &Options::method)
+      .def_readwrite("similarity", &Options::similarity)
+      .def_readwrite("weighted", &Options::weighted)
+      .def_readwrite("alpha", &Options::alpha)
+      .def_readwrite("beta", &Options::beta)
+      .def_readwrite("power", &Options::power)
+      .def_readwrite("members", &Options::members)
+      .def_readwrite("rtol", &Options::rtol)
+      .def_readwrite("atol", &Options::atol)
+      .def_readwrite("digits", &Options::digits)
+      .def_readwrite("threads", &Options::threads)
+      .def_readwrite("memory_limit", &Options::memory_limit)
+      .def("check", [](const Options& options, size_t items) { detail::checked(options, items); });
+}
+
+// PairError keeps its numbers, so that Python can put the labels in.
+void bind_errors(py::module_& module) {
+  static const py::handle pair_error =
+      py::exception<PairError>(module, "PairError", PyExc_ValueError).release();
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(thrown);
+    } catch (const PairError& error) {
+      py::set_error(pair_error, py::make_tuple(error.first, error.second, error.value));
+    }
+  });
+}
+
+void bind_simd(py::module_& module) {
+  py::enum_<detail::Simd>(module, "Simd")
+      .value("baseline", detail::Simd::baseline)
+      .value("avx2", detail::Simd::avx2)
+      .value("avx512", detail::Simd::avx512);
+  module.def("use_simd", &detail::use_simd, py::arg("wanted"));
+}
+
+}  // namespace
+}  // namespace multidendro::bindings
+
+PYBIND11_MODULE(_core, module) {
+  using namespace multidendro::bindings;
+  module.attr("version") = multidendro::version;
+  bind_options(module);
+  bind_errors(module);
+  bind_simd(module);
+  bind_proximities(module);
+  bind_clustering(module);
+}

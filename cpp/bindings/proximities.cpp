@@ -1,0 +1,143 @@
+// Arrays as sources of proximities, and what can be done with one short of clustering it.
+#include <cstdint>
+#include <memory>
+
+#include <multidendro/detail/condensed.hpp>
+#include <multidendro/detail/cophenetic.hpp>
+#include <multidendro/detail/count_tables.hpp>
+#include <multidendro/detail/number_table.hpp>
+
+#include "bindings.hpp"
+
+namespace multidendro::bindings {
+namespace {
+
+using namespace detail;
+
+// A source points into its array, which is therefore kept alive and never a converted copy.
+py::arg as_it_is() { return py::arg("array").noconvert(); }
+
+size_t extent(const py::array& array, int axis) { return static_cast<size_t>(array.shape(axis)); }
+
+template <class Kind, class... Arguments>
+py::object make_source(const py::array& array, Arguments... arguments) {
+  py::object source = py::cast(without_gil(
+      [&]() -> std::unique_ptr<Proximities> { return std::make_unique<Kind>(arguments...); }));
+  source.attr("_array") = array;
+  return source;
+}
+
+template <class... Numbers>
+void bind_condensed(py::module_& module) {
+  (module.def(
+       "condensed",
+       [](const Array<Numbers>& values, size_t items) {
+         require(extent(values, 0) == pairs_of(items), "the condensed matrix has the wrong length");
+         return make_source<Condensed<Numbers>>(values, values.data(), items);
+       },
+       as_it_is(), py::arg("items")),
+   ...);
+}
+
+template <class... Codes>
+void bind_code_table(py::module_& module) {
+  (module.def(
+       "code_table",
+       [](const Array<Codes>& codes, Count count) {
+         return make_source<CodeTable<Codes>>(codes, codes.data(), extent(codes, 0),
+                                              extent(codes, 1), count == Count::hamming);
+       },
+       as_it_is(), py::arg("count")),
+   ...);
+}
+
+void bind_tables(py::module_& module) {
+  py::enum_<Metric>(module, "Metric")
+      .value("euclidean", Metric::euclidean)
+      .value("sqeuclidean", Metric::sqeuclidean)
+      .value("manhattan", Metric::manhattan)
+      .value("maximum", Metric::maximum)
+      .value("canberra", Metric::canberra)
+      .value("minkowski", Metric::minkowski)
+      .value("braycurtis", Metric::braycurtis)
+      .value("cosine", Metric::cosine)
+      .value("correlation", Metric::correlation);
+  py::enum_<Count>(module, "Count")
+      .value("mismatch", Count::mismatch)
+      .value("hamming", Count::hamming)
+      .value("binary", Count::binary)
+      .value("dice", Count::dice);
+
+  module.def(
+      "number_table",
+      [](const Array<double>& cells, Metric metric, double p) {
+        return make_source<NumberTable>(cells, cells.data(), extent(cells, 0), extent(cells, 1),
+                                        metric, p);
+      },
+      as_it_is(), py::arg("metric"), py::arg("p"));
+  module.def(
+      "gower_table",
+      [](const Array<double>& cells, const std::vector<unsigned char>& asymmetric) {
+        require(asymmetric.size() == extent(cells, 1), "each column needs one flag");
+        return make_source<GowerTable>(cells, cells.data(), extent(cells, 0), asymmetric);
+      },
+      as_it_is(), py::arg("asymmetric"));
+  module.def(
+      "bit_table",
+      [](const Array<Word>& words, size_t columns, Count count) {
+        const bool has_gaps = extent(words, 1) == 2 * blocks_of(columns, 64);
+        require(has_gaps || extent(words, 1) == blocks_of(columns, 64), "wrong number of words");
+        return make_source<BitTable>(words, words.data(), extent(words, 0), columns, has_gaps,
+                                     count);
+      },
+      as_it_is(), py::arg("columns"), py::arg("count"));
+  bind_code_table<std::uint8_t, std::uint16_t, std::uint32_t>(module);
+}
+
+py::object cophenetic(size_t leaves, const Array<std::int64_t>& offsets,
+                      const Array<std::int64_t>& children, const Array<double>& values) {
+  Tree shape;
+  shape.leaves = leaves;
+  shape.offsets = to_vector(offsets);
+  shape.children = to_vector(children);
+  return make_source<Cophenetic>(values, shape, to_vector(values));
+}
+
+Array<double> condense(const Proximities& source, size_t threads, py::handle report) {
+  Array<double> values(static_cast<py::ssize_t>(pairs_of(source.items())));
+  without_gil([&, out = values.mutable_data(), monitor = monitor_for(report)] {
+    Team team(threads, monitor);
+    write_condensed(source, team, out);
+  });
+  return values;
+}
+
+py::dict fit(const Proximities& given, const Proximities& tree, double factor, size_t threads,
+             py::handle report) {
+  require(given.items() == tree.items(), "the data and the tree differ in size");
+  const Fit sums = without_gil([&, monitor = monitor_for(report)] {
+    Team team(threads, monitor);
+    return measure_fit(given, tree, factor, team);
+  });
+  using namespace py::literals;
+  return py::dict("cc"_a = sums.cc, "dd"_a = sums.dd, "cd"_a = sums.cd,
+                  "squared_error"_a = sums.squared_error, "absolute_error"_a = sums.absolute_error,
+                  "squared_d"_a = sums.dd + sums.pairs * sums.mean_d * sums.mean_d,
+                  "absolute_d"_a = sums.absolute_d,
+                  "range_d"_a = sums.extent_d.high - sums.extent_d.low);
+}
+
+}  // namespace
+
+void bind_proximities(py::module_& module) {
+  py::class_<Proximities>(module, "Proximities", py::dynamic_attr())
+      .def_property_readonly("work", [](const Proximities& source) { return source.work(1); });
+  bind_condensed<double, float, std::int8_t, std::uint8_t, std::int16_t, std::uint16_t,
+                 std::int32_t, std::uint32_t, std::int64_t, std::uint64_t>(module);
+  bind_tables(module);
+  module.def("cophenetic", &cophenetic);
+  module.def("condense", &condense);
+  module.def("fit", &fit);
+}
+
+}  // namespace multidendro::bindings

@@ -1,0 +1,47 @@
+"""The height at which each pair of items joins."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from . import _core, _memory
+from ._cut import check_tree
+from ._dist import Dist
+from ._progress import reporting
+from ._system import cores
+from ._types import Fusion
+
+if TYPE_CHECKING:
+    from ._tree import Multidendrogram
+
+
+def cophenetic(tree: Multidendrogram, fusion: Fusion = "height") -> Dist:
+    """The height at which each pair of items joins.
+
+    Parameters
+    ----------
+    tree : Multidendrogram
+    fusion : {"height", "lower", "upper", "natural"}
+        The value at which each node stands.
+
+    Returns
+    -------
+    Dist
+        Similarities if the tree was made from similarities, and otherwise distances.
+
+    Examples
+    --------
+    >>> import numpy as np, multidendro as md
+    >>> np.asarray(md.cophenetic(md.hclust_multi([[0], [2], [4], [7]]), "upper"))
+    array([4., 4., 7., 4., 7., 7.])
+    """
+    check_tree(tree)
+    nodes, n = tree._nodes, tree._nodes.n_leaves
+    heights = tree._fusion(fusion)
+    way_out = "measures and cutree work without it"
+    _memory.require(4 * n * (n - 1), f"the cophenetic matrix of {n:,} items", way_out)
+    with reporting(None) as report:
+        source = _core.cophenetic(n, nodes.offsets, nodes.children, heights)
+        values = _core.condense(source, cores(), report)
+    kind = "similarity" if tree._is_similarity else "distance"
+    return Dist._assemble(values, tree._labels, kind, None, tree._recipe.base)

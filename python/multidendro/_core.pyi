@@ -1,0 +1,90 @@
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, TypeAlias
+
+from ._types import Array, Floats, Integers
+
+_Report: TypeAlias = Callable[[str, float], None] | None
+_Forest: TypeAlias = tuple[Array, Floats, float]
+
+version: str
+
+class PairError(ValueError): ...
+
+class Method:
+    single: ClassVar[Method]
+    complete: ClassVar[Method]
+    average: ClassVar[Method]
+    centroid: ClassVar[Method]
+    centroid_d2: ClassVar[Method]
+    ward_d: ClassVar[Method]
+    ward_d2: ClassVar[Method]
+    energy: ClassVar[Method]
+    versatile: ClassVar[Method]
+    flexible: ClassVar[Method]
+    @property
+    def is_geometric(self) -> bool: ...
+    @property
+    def takes_weighted(self) -> bool: ...
+    @property
+    def takes_negatives(self) -> bool: ...
+
+class Metric:
+    __members__: ClassVar[dict[str, Metric]]
+
+class Count:
+    __members__: ClassVar[dict[str, Count]]
+
+class Simd:
+    __members__: ClassVar[dict[str, Simd]]
+
+class Options:
+    method: Method
+    similarity: bool
+    weighted: bool
+    alpha: float
+    beta: float
+    power: float | None
+    members: Sequence[float]
+    rtol: float
+    atol: float
+    digits: int | None
+    threads: int
+    memory_limit: int
+    def check(self, items: int, /) -> None: ...
+
+class Proximities:
+    @property
+    def work(self) -> int: ...
+
+def use_simd(wanted: Simd) -> Simd: ...
+def condensed(array: Array, items: int) -> Proximities: ...
+def number_table(array: Floats, metric: Metric, p: float) -> Proximities: ...
+def gower_table(array: Floats, asymmetric: Sequence[int]) -> Proximities: ...
+def bit_table(array: Array, columns: int, count: Count) -> Proximities: ...
+def code_table(array: Array, count: Count) -> Proximities: ...
+def cophenetic(
+    leaves: int, offsets: Integers, children: Integers, values: Floats, /
+) -> Proximities: ...
+def condense(source: Proximities, threads: int, report: _Report, /) -> Floats: ...
+def fit(
+    given: Proximities, tree: Proximities, factor: float, threads: int, report: _Report, /
+) -> dict[str, float]: ...
+def cluster(
+    source: Proximities,
+    options: Options,
+    *,
+    pair_group: bool,
+    observations: bool,
+    noise: float,
+    report: _Report,
+) -> dict[str, Any]: ...
+def keeps_rows(source: Proximities, options: Options, /) -> bool: ...
+def is_single(options: Options, /) -> bool: ...
+def span_part(source: Proximities, options: Options, part: int, parts: int, /) -> _Forest: ...
+def join_forests(one: _Forest, other: _Forest, /) -> _Forest: ...
+def widest_part(
+    source: Proximities, options: Options, forest: _Forest, part: int, parts: int, /
+) -> Floats: ...
+def single_tree(
+    source: Proximities, options: Options, forest: _Forest, widest: Floats, /
+) -> dict[str, Any]: ...

@@ -1,0 +1,152 @@
+"""`hclust_multi` and `cutree` behind scikit-learn's interface."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._cluster import hclust_multi
+from ._cut import HEIGHT_RTOL, cutree
+from ._errors import check_number, check_whole
+from ._methods import find_linkage
+from ._metrics import Metric
+
+try:
+    from sklearn.base import BaseEstimator, ClusterMixin
+    from sklearn.utils.validation import validate_data
+except ImportError as error:
+    raise ImportError(
+        "multidendro.sklearn needs scikit-learn 1.6 or later: install the 'sklearn' extra"
+    ) from error
+
+_SKLEARN_METRICS = {"l1": "manhattan", "l2": "euclidean"}
+_ANY_DTYPE = ("gower", "hamming", "mismatch")
+
+
+class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
+    """Agglomerative clustering whose groups do not depend on the order of the samples.
+
+    Parameters
+    ----------
+    n_clusters : int or None
+        The number of clusters. It must be None if `distance_threshold` is given.
+    metric : str or function
+        Anything that `multidendro.dist` takes, "l1", "l2", or "precomputed" for a square matrix
+        of distances. Missing cells are skipped pair by pair.
+    linkage : str
+        Any method of `hclust_multi`. "ward" is scikit-learn's. "centroid" and "median" are R's,
+        and want ``metric="sqeuclidean"``; their ".D2" forms take plain distances.
+    distance_threshold : float, optional
+        Clusters at or above this distance are not merged, as in `AgglomerativeClustering`.
+    ties : {"fewer", "more", "raise"}
+        What to do if a tie skips `n_clusters`. `n_clusters_` says how many there are.
+    rtol, atol, digits, weighted, alpha, beta, power
+        As in `hclust_multi`.
+    n_jobs : int, optional
+        The number of threads. None and -1 mean all cores.
+
+    Attributes
+    ----------
+    labels_ : array
+        The cluster of each sample, from 0, in order of first appearance.
+    n_clusters_, n_leaves_ : int
+    children_, distances_ : array
+        As in `AgglomerativeClustering`, with a wide node as a run of rows.
+    tree_ : Multidendrogram
+
+    Examples
+    --------
+    >>> from multidendro.sklearn import MultiClustering
+    >>> MultiClustering(2, linkage="average").fit_predict([[0], [2], [4], [7]])
+    array([0, 0, 0, 1])
+    """
+
+    __module__ = "multidendro.sklearn"
+
+    def __init__(
+        self,
+        n_clusters: int | None = 2,
+        *,
+        metric: Metric = "euclidean",
+        linkage: str = "ward",
+        distance_threshold: float | None = None,
+        ties: str = "fewer",
+        rtol: float = 1e-10,
+        atol: float = 0.0,
+        digits: int | None = None,
+        weighted: bool = False,
+        alpha: float | None = None,
+        beta: float | None = None,
+        power: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.metric = metric
+        self.linkage = linkage
+        self.distance_threshold = distance_threshold
+        self.ties = ties
+        self.rtol = rtol
+        self.atol = atol
+        self.digits = digits
+        self.weighted = weighted
+        self.alpha = alpha
+        self.beta = beta
+        self.power = power
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> MultiClustering:
+        """Cluster the rows of `X`. `y` is ignored."""
+        if (self.n_clusters is None) == (self.distance_threshold is None):
+            raise ValueError("exactly one of n_clusters and distance_threshold must be None")
+        is_frame = isinstance(X, pd.DataFrame)
+        dtype = None if self.metric in _ANY_DTYPE else "numeric"
+        checks = {"dtype": dtype, "ensure_all_finite": "allow-nan"}
+        data = validate_data(self, X, skip_check_array=is_frame, **checks)
+        is_matrix = self.metric == "precomputed"
+        metric = (
+            self.metric if callable(self.metric) else _SKLEARN_METRICS.get(self.metric, self.metric)
+        )
+        tree = hclust_multi(
+            data,
+            find_linkage(self.linkage).name,
+            kind="distance" if is_matrix else "observations",
+            metric=None if is_matrix else metric,
+            rtol=self.rtol,
+            atol=self.atol,
+            digits=self.digits,
+            weighted=self.weighted,
+            alpha=self.alpha,
+            beta=self.beta,
+            power=self.power,
+            threads=None if self.n_jobs == -1 else self.n_jobs,
+        )
+        self.n_leaves_ = len(tree.labels)
+        if self.distance_threshold is None:
+            k = check_whole("n_clusters", self.n_clusters, 1)
+            if k > self.n_leaves_:
+                raise ValueError(f"n_clusters={k} is more than n_samples={self.n_leaves_}")
+            groups = cutree(tree, k, ties=self.ties)
+        else:
+            # cutree includes its height, and scikit-learn leaves it out.
+            limit = check_number("distance_threshold", self.distance_threshold)
+            groups = cutree(tree, h=np.nextafter(limit - 2 * HEIGHT_RTOL * abs(limit), -np.inf))
+        self.tree_ = tree
+        self.labels_ = groups.to_numpy(np.intp) - 1
+        self.n_clusters_ = int(groups.max())
+        return self
+
+    @property
+    def children_(self) -> Any:
+        return self.tree_.to_scipy()[:, :2].astype(np.intp)
+
+    @property
+    def distances_(self) -> Any:
+        return self.tree_.to_scipy()[:, 2]
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = self.metric == "precomputed"
+        tags.input_tags.allow_nan = self.metric != "precomputed"
+        return tags
