@@ -1,0 +1,74 @@
+"""Seeded inputs for the benchmarks."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+import multidendro as md
+
+Floats = NDArray[np.float64]
+
+
+def mixture(n: int, dimensions: int = 10) -> Floats:
+    rng = np.random.default_rng(0)
+    centres = rng.normal(0, 4, (20, dimensions))
+    return centres[rng.integers(0, len(centres), n)] + rng.normal(size=(n, dimensions))
+
+
+def surveys(n: int) -> Floats:
+    return np.random.default_rng(0).integers(1, 6, (n, 20)).astype(float)
+
+
+def alleles(n: int, loci: int) -> NDArray[np.uint16]:
+    """Each profile is an earlier one with new alleles at a few loci, and 1 in 100 is a founder."""
+    rng = np.random.default_rng(0)
+    table = np.empty((n, loci), np.uint16)
+    for row in range(n):
+        is_founder = row % 100 == 0
+        table[row] = rng.integers(1, 40, loci) if is_founder else table[rng.integers(row)]
+        changed = rng.integers(0, loci, rng.poisson(4))
+        table[row, changed] = rng.integers(1, 2000, len(changed))
+    return table
+
+
+def sequence_types() -> Floats:
+    """The root of the Hamming distance between the 7,856 sequence types of S. aureus."""
+    path = Path(os.environ["MULTIDENDRO_REFERENCE"]) / "data/mlst_saureus.tsv"
+    loci = pd.read_csv(path, sep="\t", index_col=0).iloc[:, :7]
+    return np.sqrt(np.asarray(md.dist(loci, "hamming")))
+
+
+def condensed(table: Floats) -> Floats:
+    # A writable array, so that no peer has to copy it for that reason.
+    return np.array(md.dist(table))
+
+
+def _star(n: int) -> Floats:
+    arms = np.random.default_rng(0).uniform(1, 2, n)
+    return np.concatenate([arms[i] + arms[i + 1 :] for i in range(n)])
+
+
+def _grid(n: int) -> Floats:
+    return np.column_stack(np.divmod(np.arange(n), int(n**0.5))).astype(float)
+
+
+def _one_huge_tie(n: int) -> Floats:
+    """Half the points on a grid, and the rest in far-flung pairs that tie with it."""
+    centres = np.random.default_rng(0).integers(1000, 1_000_000, (n // 4, 2))
+    return np.concatenate([_grid(n // 2), centres, centres + np.array([0, 1])])
+
+
+SHAPES: dict[str, Callable[[int], Floats]] = {
+    "mixture": lambda n: condensed(mixture(n)),
+    "all equal": lambda n: np.ones(n * (n - 1) // 2),
+    "chain": lambda n: condensed(np.arange(n, dtype=float)[:, None] ** 2),
+    "star": _star,
+    "grid": lambda n: condensed(_grid(n)),
+    "100 dimensions": lambda n: condensed(np.random.default_rng(0).normal(size=(n, 100))),
+    "duplicates": lambda n: condensed(np.repeat(mixture(n // 50), 50, axis=0)),
+    "one huge tie": lambda n: condensed(_one_huge_tie(n)),
+}

@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from multidendro import _core, _system
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Other people's data, which is not part of the project. A missing file is a failure."""
+    if not (folder := os.environ.get("MULTIDENDRO_REFERENCE")):
+        pytest.skip("MULTIDENDRO_REFERENCE is not set")
+    return Path(folder)
+
+
+@pytest.fixture
+def many_cores(monkeypatch):
+    """Let `threads` exceed the cores of the machine."""
+    monkeypatch.setattr(_system, "cores", lambda: 5)
+
+
+@pytest.fixture
+def vector_widths():
+    """Iterating over this switches to each instruction set that the processor has."""
+    levels = list(_core.Simd.__members__.values())
+    yield lambda: (level for level in levels if _core.use_simd(level) == level)
+    _core.use_simd(levels[-1])

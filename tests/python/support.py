@@ -1,0 +1,97 @@
+"""What the tests share."""
+
+import warnings
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import multidendro as md
+
+MEANS = [
+    {"method": "average"},
+    {"method": "mcquitty"},
+    {"method": "geometric"},
+    {"method": "harmonic"},
+    {"method": "versatile", "power": 3},
+    {"method": "versatile", "power": -2, "weighted": True},
+    {"method": "versatile", "power": 0.001},
+    {"method": "flexible"},
+    {"method": "flexible", "beta": 0.5, "weighted": True},
+]
+FOR_SIMILARITIES = [{"method": "single"}, {"method": "complete"}, *MEANS]
+GEOMETRIC = ["centroid", "median", "centroid.D2", "median.D2", "ward.D", "ward.D2"]
+METHODS = [
+    *FOR_SIMILARITIES,
+    *({"method": name} for name in GEOMETRIC),
+    {"method": "energy", "alpha": 0.5},
+    {"method": "energy", "alpha": 1.3},
+]
+AWKWARD_LABELS = [
+    "st:7 (a)",
+    "b_2",
+    "it's",
+    "$5 and $6",
+    "<b>",
+    "=1+1",
+    'a,"b"',
+    "[x]",
+    "c\\d",
+    "日本語",
+]
+
+
+def case_name(options):
+    return "-".join(map(str, options.values())) or "default"
+
+
+def each(name, cases):
+    return pytest.mark.parametrize(name, cases, ids=case_name)
+
+
+def points(*values, labels=None):
+    return pd.Series(values, index=None if labels is None else list(labels), dtype=float)
+
+
+def ratings(rows, columns=4, levels=3, seed=0):
+    """A table full of ties."""
+    cells = np.random.default_rng(seed).integers(0, levels, (rows, columns))
+    return pd.DataFrame(cells, index=[f"r{i}" for i in range(rows)])
+
+
+def shuffled(table, seed=1):
+    return table.iloc[np.random.default_rng(seed).permutation(len(table))]
+
+
+def nodes_of(tree):
+    """Map each node, as a set of labels, to its (step, lower, upper, natural)."""
+    rows = tree.intervals[["step", "lower", "upper", "natural"]].itertuples(name=None)
+    return {frozenset(tree.leaves(node)): tuple(values) for node, *values in rows}
+
+
+def assert_same_nodes(found, expected, rtol=1e-11, atol=0):
+    assert found.keys() == expected.keys()
+    np.testing.assert_allclose([found[x] for x in expected], list(expected.values()), rtol, atol)
+
+
+def assert_same_bits(one, other):
+    """The same labelled tree, to the last bit of every value."""
+
+    def content(tree):
+        canonical = tree.reorder("canonical")
+        nodes = canonical._nodes
+        walk = np.lexsort([nodes.size[nodes.n_leaves :], nodes.start[nodes.n_leaves :]])
+        starts = nodes.start[nodes.n_leaves :][walk].tolist()
+        values = canonical.intervals.to_numpy()[walk].tobytes()
+        return canonical.labels[canonical.order].tolist(), starts, values
+
+    assert content(one) == content(other)
+
+
+@contextmanager
+def no_warnings():
+    """For input that is meant to be odd, where the warning is another test's business."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", md.MultidendroWarning)
+        yield
