@@ -14,6 +14,8 @@ namespace multidendro::detail {
 // Uninitialised memory on a cache line, or on huge pages if it is large.
 class Buffer {
  public:
+  static constexpr size_t huge_page = size_t{1} << 21;
+
   // Room for `count` values. What the buffer held is lost if it has to grow.
   template <class T>
   T* room(size_t count) {
@@ -22,8 +24,6 @@ class Buffer {
   }
 
  private:
-  static constexpr size_t huge_page = size_t{1} << 21;
-
   void grow(size_t size) {
     const size_t alignment = size >= 2 * huge_page ? huge_page : 64;
     size_t space = size + alignment;

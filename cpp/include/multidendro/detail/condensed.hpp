@@ -51,6 +51,11 @@ class Condensed final : public Proximities {
       const Id first = later[0];
       const Number* from = at(rows[i], first);
       if (later[later.size() - 1] - first == later.size() - 1) {
+        // The stretches of a tile are too short for the processor to notice and read ahead.
+        if (i + 2 < rows.size() && rows[i + 2] < first) {
+          const Number* coming = at(rows[i + 2], first);
+          for (size_t j = 0; j < later.size(); j += 64 / sizeof(Number)) prefetch(coming + j);
+        }
         simd_for(later.size(), [=](size_t j) { to[j] = static_cast<double>(from[j]); });
       } else {
         for (size_t j = 0; j < later.size(); ++j)
@@ -60,19 +65,11 @@ class Condensed final : public Proximities {
   }
 
   void read_other_rows(Ids rows, Ids columns, Tile out) const {
-    if (rows.size() <= few_rows) {
-      for (size_t i = 0; i < rows.size(); ++i) {
-        gather_scattered(columns.count_below(rows[i]), out.row(i),
-                         [this, columns, row = rows[i]](size_t j) { return at(columns[j], row); });
-      }
-      return;
-    }
-    for (size_t j = 0, first = 0; j < columns.size(); ++j) {
-      while (first < rows.size() && rows[first] <= columns[j]) ++first;
-      for (size_t i = first; i < rows.size(); ++i) {
-        out.row(i)[j] = static_cast<double>(*at(columns[j], rows[i]));
-      }
-    }
+    gather_from_columns<false>(rows, columns, out, [this](Id leaf) {
+      return [values = values_, origin = row_origin(items(), leaf)](Id later) {
+        return values + (origin + later);
+      };
+    });
   }
 
   const Number* values_;

@@ -72,13 +72,14 @@ class TileSpanner {
   static void span(Ids rows, Ids columns, const double* tile, double* turned, Forest& forest) {
     transpose(tile, rows.size(), columns.size(), turned);
     Front to_columns(columns), to_rows(rows);
-    Id last = rows[to_rows.take(0)];
-    to_columns.relax(tile);
+    const size_t start = to_rows.take_least();
+    Id last = rows[start];
+    to_columns.relax(tile + start * stride);
     for (size_t left = rows.size() + columns.size() - 1; left > 0; --left) {
       const bool is_row = to_rows.least < to_columns.least;
       Front& front = is_row ? to_rows : to_columns;
       const double distance = front.least;
-      const size_t at = front.take(front.find_least());
+      const size_t at = front.take_least();
       forest.add(std::exchange(last, front.ids[at]), front.ids[at], distance);
       (is_row ? to_columns : to_rows).relax((is_row ? tile : turned) + at * stride);
     }
@@ -88,46 +89,43 @@ class TileSpanner {
   // How close each leaf of one side is to the tree; NaN, which loses every comparison, once in it.
   struct Front {
     Ids ids;
-    size_t padded;
     double least = infinity;
     alignas(64) double distance[side];
 
-    explicit Front(Ids leaves) : ids(leaves), padded(blocks_of(leaves.size(), lanes) * lanes) {
-      std::fill(std::fill_n(distance, ids.size(), infinity), distance + padded, not_a_number);
+    explicit Front(Ids leaves) : ids(leaves) {
+      std::fill(std::fill_n(distance, ids.size(), infinity), distance + side, not_a_number);
     }
 
     void relax(const double* edges) {
-      least = vectorized([edges, own = distance, count = padded]() MULTIDENDRO_INLINE {
-        double low[lanes];
-        std::fill_n(low, lanes, infinity);
-        for (size_t start = 0; start < count; start += lanes) {
-          double closer[lanes];
-          for (size_t l = 0; l < lanes; ++l) {
-            closer[l] = lesser(own[start + l], edges[start + l]);
-            low[l] = lesser(low[l], closer[l]);
-          }
-          std::copy_n(closer, lanes, own + start);
-        }
-        std::int64_t lowest = ordinal(infinity);
-        for (size_t l = 0; l < lanes; ++l) lowest = lesser(lowest, ordinal(low[l]));
-        return from_ordinal(lowest);
-      });
+      least =
+          least_of([edges, own = distance](size_t i) { return own[i] = lesser(own[i], edges[i]); });
     }
 
-    size_t find_least() const {
-      return vectorized([own = distance, count = padded, wanted = least]() MULTIDENDRO_INLINE {
+    size_t take_least() {
+      const size_t at = vectorized([own = distance, wanted = least]() MULTIDENDRO_INLINE {
         std::int64_t where = 0;
-        for (std::int64_t i = 0; i < static_cast<std::int64_t>(count); ++i) {
+        for (std::int64_t i = 0; i < std::int64_t{side}; ++i) {
           where = greater(where, i & -std::int64_t{own[i] == wanted});
         }
         return static_cast<size_t>(where);
       });
+      distance[at] = not_a_number;
+      least = least_of([own = distance](size_t i) { return own[i]; });
+      return at;
     }
 
-    size_t take(size_t at) {
-      distance[at] = not_a_number;
-      relax(distance);
-      return at;
+    template <class Value>
+    static double least_of(Value value) {
+      return vectorized([value]() MULTIDENDRO_INLINE {
+        std::int64_t lowest = ordinal(infinity);
+        MULTIDENDRO_INDEPENDENT
+        for (size_t l = 0; l < lanes; ++l) {
+          double low = infinity;
+          for (size_t start = 0; start < side; start += lanes) low = lesser(low, value(start + l));
+          lowest = lesser(lowest, ordinal(low));
+        }
+        return from_ordinal(lowest);
+      });
     }
   };
 

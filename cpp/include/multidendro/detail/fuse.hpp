@@ -84,7 +84,8 @@ class Fuser {
 
     if constexpr (!Linkage::sums) {
       double* picked = linkage.pick({0, 1}) == 0 ? low : high;
-      pool(picked, [&](double a, double b) { return linkage.pick({lesser(a, b), greater(a, b)}); });
+      pool(picked,
+           [linkage](double a, double b) { return linkage.pick({lesser(a, b), greater(a, b)}); });
       return picked;
     } else {
       pool(low, [](double a, double b) { return lesser(a, b); });

@@ -79,17 +79,19 @@ struct UnitCosine {
 };
 
 // Numbers are scaled to a range of one, and categories are whole numbers. In an asymmetric column
-// two zeros count as missing.
+// two zeros count as missing. NaN fails both comparisons, so gaps need no other care.
 struct Gower {
   const unsigned char* asymmetric;
 
   MULTIDENDRO_INLINE Totals add(Totals sum, double x, double y, size_t column) const {
     const double least = asymmetric[column] ? 0.0 : -infinity;
-    return {sum.first + lesser(std::abs(x - y), 1.0), sum.second + (x + y > least ? 1.0 : 0.0)};
+    const double counts = x + y > least ? 1.0 : 0.0;
+    return {sum.first + lesser(counts, std::abs(x - y)), sum.second + counts};
   }
   MULTIDENDRO_INLINE double finish(Totals sum, double) const { return sum.first / sum.second; }
 };
 
+// With `Gaps`, a missing cell is given to the metric as zero against zero, which adds nothing.
 template <bool Gaps, class Metric>
 void measure_panels(Metric metric, Cells<double> cells, Ids rows, Ids columns, Tile out,
                     Worker& worker) {
@@ -102,10 +104,11 @@ void measure_panels(Metric metric, Cells<double> cells, Ids rows, Ids columns, T
       if (Gaps && x != x) continue;
       for (size_t l = 0; l < lanes; ++l) {
         const double y = panel[k * lanes + l];
-        const Totals sum = metric.add({first[l], second[l]}, x, y, k);
         const bool present = !Gaps || y == y;
-        first[l] = present ? sum.first : first[l];
-        second[l] = present ? sum.second : second[l];
+        const Totals sum =
+            metric.add({first[l], second[l]}, present ? x : 0.0, present ? y : 0.0, k);
+        first[l] = sum.first;
+        second[l] = sum.second;
         if (Gaps) shared[l] += present ? 1.0 : 0.0;
       }
     }

@@ -49,7 +49,7 @@ class Nearest {
   }
 
  private:
-  static constexpr std::uint32_t capacity = 7;
+  static constexpr std::uint32_t capacity = 5;
 
   void insert(Entry entry) {
     std::uint32_t at = count_ < capacity ? count_++ : capacity - 1;

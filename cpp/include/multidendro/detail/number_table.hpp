@@ -125,7 +125,7 @@ class GowerTable final : public Proximities {
         asymmetric_(std::move(asymmetric)) {}
 
   void read(Ids rows, Ids columns, Tile out, Worker& worker) const override {
-    measure_panels<true>(Gower{asymmetric_.data()}, cells_, rows, columns, out, worker);
+    measure_panels<false>(Gower{asymmetric_.data()}, cells_, rows, columns, out, worker);
   }
 
  private:

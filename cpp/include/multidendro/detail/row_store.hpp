@@ -32,7 +32,7 @@ class RowStore final : public Store {
         leaves_(leaves),
         clusters_(clusters),
         team_(team),
-        rows_(leaves, memory_limit) {}
+        rows_(leaves, memory_limit, team) {}
 
   void first_scan(Nearest* nearest) override {
     leaves_.checked_sweep(team_, "nearest neighbours", [&](const Stretch& stretch) {
@@ -68,7 +68,7 @@ class RowStore final : public Store {
   }
 
  private:
-  static constexpr size_t scan_width = 2048, cluster_width = 512, group_width = 256, batch = 128;
+  static constexpr size_t scan_width = 2048, group_width = 256, batch = 128;
 
   struct Step {
     const Groups& groups;
@@ -77,40 +77,60 @@ class RowStore final : public Store {
     std::vector<GroupColumns> blocks;
   };
 
-  // A task takes one block of columns through all the groups from `first` to `last`: the clusters
-  // that stay as they are, or the earlier groups of the same step.
+  // Takes one block of columns through some of the step's groups. The columns are earlier groups of
+  // the same step or, without those, clusters that stay as they are.
+  struct Task {
+    const GroupColumns* earlier;
+    Ids bystanders;
+    size_t first, last;
+  };
+
+  // Lists the tasks that write the rows of the groups from `first` to `last`; returns their work.
+  size_t plan(const Step& step, Ids bystanders, size_t first, size_t last) {
+    size_t children = 0, columns = bystanders.size();
+    for (size_t g = first; g < last; ++g) children += step.groups[g].size();
+    tasks_.clear();
+    for (const GroupColumns& block : step.blocks) {
+      const size_t groups_a_task = 1 + batch * group_width / block.ids().size();
+      for (size_t g = greater(first, block.first_group() + 1); g < last; g += groups_a_task) {
+        tasks_.push_back({&block, {nullptr, 0}, g, lesser(last, g + groups_a_task)});
+      }
+      if (block.first_group() < last) columns += block.ids().size();
+    }
+    // Blocks shrink towards the end, so that the threads finish together.
+    for (size_t at = 0; at < bystanders.size(); at += tasks_.back().bystanders.size()) {
+      const size_t share = (bystanders.size() - at) * 2 / (3 * team_.size() - 1);
+      const size_t width = std::clamp<size_t>(share, 192, children == 2 ? 2048 : 512);
+      tasks_.push_back({nullptr, bystanders.slice(at, width), first, last});
+    }
+    return 3 * children * columns;
+  }
+
   void write_rows(const Step& step, size_t first, size_t last, Nearest* nearest) {
     const Ids live = clusters_.live();
-    const Ids bystanders = live.slice(0, live.size() - step.groups.size());
-    const Ids nodes = live.slice(bystanders.size());
-    size_t children = 0;
-    for (size_t g = first; g < last; ++g) children += step.groups[g].size();
-    const size_t columns = live.size() + step.blocks.size() * group_width;
+    const Ids nodes = live.slice(live.size() - step.groups.size());
+    const size_t work = plan(step, live.slice(0, live.size() - nodes.size()), first, last);
     shares_.assign(team_.size() * (last - first), {});
 
-    const size_t tasks = step.blocks.size() + blocks_of(bystanders.size(), cluster_width);
-    team_.run(tasks, 3 * children * columns, [&](size_t task, Worker& worker) {
+    team_.run(tasks_.size(), work, [&](size_t number, Worker& worker) {
+      const Task task = tasks_[number];
       Fuser<Linkage> fuser(linkage_, rows_, clusters_, worker);
-      const auto keep = [&](size_t g, Ids others, const double* distances) {
+      for (size_t g = task.first; g < task.last; ++g) {
+        const Ids group = step.groups[g];
+        Ids others = task.bystanders;
+        const double* distances = nullptr;
+        if (task.earlier) {
+          others =
+              nodes.slice(0, g).slice(task.earlier->first_group(), task.earlier->leaders().size());
+          distances = fuser.to_groups(group, step.sides[g], *task.earlier);
+        } else if (group.size() == 2) {
+          distances = fuser.pair_to_clusters(group, step.fusions[g].far_end, others);
+        } else {
+          distances = fuser.to_clusters(group, step.sides[g], others);
+        }
         if constexpr (Linkage::sums) check_no_overflow(distances, others.size());
         rows_.write(nodes[g], others, distances);
         shares_[worker.index * (last - first) + g - first].nearest.offer(distances, others);
-      };
-      if (task < step.blocks.size()) {
-        const GroupColumns& block = step.blocks[task];
-        for (size_t g = greater(first, block.first_group() + 1); g < last; ++g) {
-          const Ids earlier = nodes.slice(0, g).slice(block.first_group(), block.leaders().size());
-          keep(g, earlier, fuser.to_groups(step.groups[g], step.sides[g], block));
-        }
-        return;
-      }
-      const Ids others =
-          bystanders.slice((task - step.blocks.size()) * cluster_width, cluster_width);
-      for (size_t g = first; g < last; ++g) {
-        const Ids group = step.groups[g];
-        keep(g, others,
-             group.size() == 2 ? fuser.pair_to_clusters(group, step.fusions[g].far_end, others)
-                               : fuser.to_clusters(group, step.sides[g], others));
       }
     });
     for (size_t at = 0; at < shares_.size(); ++at) {
@@ -127,6 +147,7 @@ class RowStore final : public Store {
   const Clusters& clusters_;
   Team& team_;
   Rows rows_;
+  std::vector<Task> tasks_;
   std::vector<Share> shares_;  // for each worker, one for each group of a batch
 };
 

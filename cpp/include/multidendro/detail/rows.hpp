@@ -16,7 +16,7 @@ namespace multidendro::detail {
 // Memory for rows that never grow longer, so that any freed row can serve again.
 class RowPool {
  public:
-  explicit RowPool(size_t limit) : spare_(limit / sizeof(double)) {}
+  RowPool(size_t limit, Team& team) : spare_(limit / sizeof(double)), team_(team) {}
 
   double* take(size_t length) {
     if (!free_.empty()) {
@@ -28,9 +28,7 @@ class RowPool {
     length = (blocks_of(length, 8) | 1) * 8;
     if (length > left_) {
       if (length > spare_) throw MemoryLimitError();
-      left_ = lesser(spare_, greater(length, lesser(length * length / 2, size_t{1} << 23)));
-      spare_ -= left_;
-      next_ = chunks_.emplace_back().room<double>(left_);
+      add_chunk(lesser(spare_, greater(length, lesser(length * length / 8, 8 * page))));
     }
     left_ -= length;
     next_ += length;
@@ -40,17 +38,28 @@ class RowPool {
   void give_back(double* row) { free_.push_back(row); }
 
  private:
+  static constexpr size_t page = Buffer::huge_page / sizeof(double);
+
+  // All threads touch the new pages now. In a merge, one would wait while another has one cleared.
+  void add_chunk(size_t cells) {
+    next_ = chunks_.emplace_back().room<double>(cells);
+    left_ = cells;
+    spare_ -= cells;
+    team_.run(cells / page, 4 * cells, [&](size_t i, Worker&) { next_[i * page] = 0; });
+  }
+
   std::vector<Buffer> chunks_;
   std::vector<double*> free_;
   double* next_ = nullptr;
   size_t left_ = 0;
   size_t spare_;
+  Team& team_;
 };
 
 class Rows {
  public:
-  Rows(const Leaves& leaves, size_t memory_limit)
-      : leaves_(leaves), first_node_(static_cast<Id>(leaves.count())), pool_(memory_limit) {}
+  Rows(const Leaves& leaves, size_t memory_limit, Team& team)
+      : leaves_(leaves), first_node_(static_cast<Id>(leaves.count())), pool_(memory_limit, team) {}
 
   // The clusters among `live` whose pairs with `owner` are in its row.
   Ids owned(Id owner, Ids live) const {
@@ -72,21 +81,9 @@ class Rows {
       if (older < columns.size() && columns[older] == rows[i]) to[older] = 0;
     }
 
-    if (rows.size() <= few_rows) {
-      for (size_t i = 0; i < rows.size(); ++i) {
-        const size_t skip = greater(leaf_columns, columns.count_below(rows[i] + 1));
-        const Ids younger = columns.slice(skip);
-        gather_scattered(
-            younger.size(), out.row(i) + skip,
-            [this, younger, id = rows[i]](size_t j) { return &row_of(younger[j])[id]; });
-      }
-      return;
-    }
-    for (size_t j = leaf_columns, older = 0; j < columns.size(); ++j) {
-      while (older < rows.size() && rows[older] < columns[j]) ++older;
-      const Row row = row_of(columns[j]);
-      for (size_t i = 0; i < older; ++i) out.row(i)[j] = row[rows[i]];
-    }
+    gather_from_columns<true>(
+        rows, columns.slice(leaf_columns), {out.cells + leaf_columns, out.stride},
+        [this](Id node) { return [row = row_of(node)](Id older) { return &row[older]; }; });
   }
 
   // Makes rows for the last `count` of the live clusters.

@@ -21,6 +21,13 @@
 #define MULTIDENDRO_INLINE
 #endif
 
+// Before a loop in which no pass reads what another writes. Clang finds that out at run time.
+#if defined(__GNUC__) && !defined(__clang__)
+#define MULTIDENDRO_INDEPENDENT _Pragma("GCC ivdep")
+#else
+#define MULTIDENDRO_INDEPENDENT
+#endif
+
 namespace multidendro::detail {
 
 enum class Simd { baseline, avx2, avx512 };
@@ -79,9 +86,7 @@ template <class Body>
 void simd_for(size_t count, Body body) {
   vectorized([=]() MULTIDENDRO_INLINE {
     const Body local = body;
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC ivdep
-#endif
+    MULTIDENDRO_INDEPENDENT
     for (size_t i = 0; i < count; ++i) local(i);
   });
 }
@@ -110,6 +115,16 @@ inline void prefetch([[maybe_unused]] const void* address) {
 
 // How many doubles a kernel works on at once: enough to fill several registers of any width.
 inline constexpr size_t lanes = 32;
+
+// Combines values, overwriting them, by an operation whose result does not depend on their order.
+template <class Combine>
+double fold(double* values, size_t count, Combine combine) {
+  for (; count > 16; count -= count / 2) {
+    const double* tail = values + (count - count / 2);
+    simd_for(count / 2, [=](size_t i) { values[i] = combine(values[i], tail[i]); });
+  }
+  return std::accumulate(values + 1, values + count, values[0], combine);
+}
 
 // Calls visit(i) for each value below limit(), which may fall as the visits go on.
 template <class Limit, class Visit>

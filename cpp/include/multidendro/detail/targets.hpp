@@ -58,6 +58,10 @@ class GroupColumns {
   // Combines the values of each group's columns, and gives all of them the result.
   template <class Combine>
   void pool(double* values, Combine combine) const {
+    if (leaders_.size() == 1) {
+      std::fill_n(values, ids_.size(), fold(values, ids_.size(), combine));
+      return;
+    }
     for (const auto& [c, leader] : followers_) values[leader] = combine(values[leader], values[c]);
     for (const auto& [c, leader] : followers_) values[c] = values[leader];
   }

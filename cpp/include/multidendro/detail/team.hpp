@@ -134,12 +134,17 @@ class Team {
         std::this_thread::yield();
         guarded(0, [&] { check(caller()); });
       }
-      // A long wait for a short task means that its thread lost its core to another program.
-      const auto now = Clock::now();
-      const bool stalled = now - since > std::chrono::nanoseconds(500'000 + 10 * job_.work_each);
-      if (stalled) alone_until_ = now + 10 * (now - since);
+      note_wait(since, Clock::now());
     }
     if (error_) std::rethrow_exception(error_);
+  }
+
+  // A long wait for a short task means that its thread lost its core to another program. If that
+  // keeps happening, short jobs are better done alone for a while.
+  void note_wait(Clock::time_point since, Clock::time_point now) {
+    const auto wait = now - since;
+    if (wait < std::chrono::nanoseconds(500'000 + 10 * job_.work_each)) return;
+    alone_until_ = since - alone_until_ < 3 * wait ? now + 20 * wait : now;
   }
 
   void take_tasks(Worker& worker) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -87,22 +88,13 @@ class Within {
         coarse[j] = parts.coarse;
         fine[j] = parts.fine;
       });
-      return Bins{exact_total(coarse, count), exact_total(fine, count)};
+      return Bins{fold(coarse, count, std::plus<>()), fold(fine, count, std::plus<>())};
     };
     std::vector<double> totals;
     for (const Bins& bins : reduce<Bins>([&](size_t g) { return !is_uniform(g); }, sum_stretch)) {
       totals.push_back(bins.total());
     }
     return totals;
-  }
-
-  // Parts on one grid add up exactly, so they can be folded in halves, in vectors.
-  static double exact_total(double* parts, size_t count) {
-    for (; count > 16; count -= count / 2) {
-      const double* tail = parts + (count - count / 2);
-      simd_for(count / 2, [=](size_t j) { parts[j] += tail[j]; });
-    }
-    return std::accumulate(parts, parts + count, 0.0);
   }
 
   // Adds up, for each wanted group, what `measure` makes of its pairs of children.
