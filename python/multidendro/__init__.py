@@ -4,6 +4,9 @@ Tied clusters merge all at once, after Fernández and Gómez (2008), into one un
 carry fusion intervals. Start with `hclust_multi`.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from ._cluster import hclust, hclust_multi
 from ._cophenetic import cophenetic
 from ._core import version as _version
@@ -15,6 +18,22 @@ from ._metrics import dist
 from ._scale import scale
 from ._storage import load
 from ._tree import Multidendrogram
+
+if _TYPE_CHECKING:
+    from ._plot.dendrogram import plot
+    from ._plot.heatmap import heatmap
+else:
+    # These load matplotlib, so they wait until they are wanted.
+    _LAZY = {"plot": "._plot.dendrogram", "heatmap": "._plot.heatmap"}
+
+    def __getattr__(name):
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_import_module(_LAZY[name], __name__), name)
+
+    def __dir__():
+        return sorted({*globals(), *_LAZY})
+
 
 __version__: str = _version
 
@@ -32,7 +51,9 @@ __all__ = [
     "dist",
     "hclust",
     "hclust_multi",
+    "heatmap",
     "load",
     "measures",
+    "plot",
     "scale",
 ]

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ._tree import Multidendrogram
 
 HEIGHT_RTOL = 1e-10
+TIES = ("raise", "fewer", "more")
 
 
 def cutree(
@@ -59,7 +60,7 @@ def cutree(
     [1, 2, 3, 4]
     """
     check_tree(tree)
-    check_choice("ties", ties, ("raise", "fewer", "more"))
+    check_choice("ties", ties, TIES)
     check_choice("bound", bound, ("height", "interval"))
     check_choice("numbering", numbering, ("appearance", "canonical"))
     if (k is None) == (h is None):

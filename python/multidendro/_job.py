@@ -180,8 +180,8 @@ class Job:
             more = f", and at {len(arbitrary) - 1} later" if len(arbitrary) > 1 else ""
             warn(
                 f"this tree depends on the order of the rows: a tie was broken at merge {node + 1} "
-                f"(height {tree.height[node]:g}, joining {show_some(tree.leaves(node + 1))}){more}; "
-                "hclust_multi gives the one tree that does not",
+                f"(height {tree.height[node]:g}, joining {show_some(tree.leaves(node + 1))})"
+                f"{more}; hclust_multi gives the one tree that does not",
                 TieWarning,
             )
 

@@ -41,6 +41,11 @@ def label_text(label: object) -> str:
     return ", ".join(map(label_text, label)) if isinstance(label, tuple) else str(label)
 
 
+def printable(label: object) -> str:
+    """A label on one line, with nothing in it that a terminal would obey."""
+    return "".join(x if x.isprintable() else repr(x)[1:-1] for x in label_text(label))
+
+
 def is_default_range(index: pd.Index) -> bool:
     return index.dtype.kind in "iu" and index.equals(pd.RangeIndex(len(index)))
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ._cut import HEIGHT_RTOL
-from ._labels import label_text
+from ._labels import printable
 
 if TYPE_CHECKING:
     from ._tree import Multidendrogram
@@ -19,16 +19,11 @@ _MEMBERS_SHOWN = 6
 _READ_AS = {"observations": "observations", "distance": "distances", "similarity": "similarities"}
 
 
-class _Text(str):
+class Text(str):
     """Text that shows as itself at the prompt, without quotes and escapes."""
 
     def __repr__(self) -> str:
         return str(self)
-
-
-def printable(label: object) -> str:
-    """A label on one line, with nothing in it that a terminal would obey."""
-    return "".join(x if x.isprintable() else repr(x)[1:-1] for x in label_text(label))
 
 
 def ties(tree: Multidendrogram) -> pd.DataFrame:
@@ -64,7 +59,7 @@ def summary(tree: Multidendrogram) -> str:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
         text = "\n".join([text, "", *lines, *rest])
-    return _Text(text)
+    return Text(text)
 
 
 def html(tree: Multidendrogram) -> str:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn
 import numpy as np
 import pandas as pd
 
-from . import _cophenetic, _cut, _export, _order, _storage, _summary
+from . import _cophenetic, _cut, _export, _order, _storage, _summary, _text
 from ._errors import check_choice, check_number, check_whole
 from ._labels import label_ranks
 from ._nodes import Nodes
@@ -188,6 +188,21 @@ class Multidendrogram:
         """
         return _summary.summary(self)
 
+    def to_text(self, width: int = 72) -> str:
+        """A drawing for a terminal, one line an item, with the fusion intervals beside it.
+
+        Examples
+        --------
+        >>> import pandas as pd, multidendro as md
+        >>> tree = md.hclust_multi(pd.Series([0, 2, 4, 7], index=list("abcd")))
+        >>> print(tree.to_text(30))
+        d ───────────────────────────┐
+        a ────────┐░░░░░░░           │  7
+        b ────────┼──────────────────┘  [2, 4]
+        c ────────┘░░░░░░░
+        """
+        return _text.draw(self, check_whole("width", width, 20))
+
     def equals(self, other: object, *, rtol: float = 1e-9) -> bool:
         """Whether two trees have the same labelled clusters and intervals, whatever the row order.
 
@@ -238,7 +253,7 @@ class Multidendrogram:
 
     def plot(self, **options: Any) -> Axes:
         """Draw the tree; see `multidendro.plot`."""
-        from ._plot import plot
+        from ._plot.dendrogram import plot
 
         return plot(self, **options)
 

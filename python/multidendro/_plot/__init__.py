@@ -1,0 +1,1 @@
+"""Pictures, on matplotlib. Nothing outside this package imports it."""

@@ -1,0 +1,126 @@
+"""Colours for groups, and for what users know about their items."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import CSS4_COLORS, TABLEAU_COLORS, is_color_like, to_rgba, to_rgba_array
+
+from .._labels import label_ranks, positions, printable
+from .._types import Floats
+
+# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol, in an order in which each stays
+# apart from the next under every kind of dichromacy.
+_PALETTE = to_rgba_array(
+    [
+        *("#0072B2", "#E69F00", "#009E73", "#882255", "#56B4E9", "#D55E00"),
+        *("#332288", "#999933", "#AA4499", "#117733", "#CC79A7", "#8C510A"),
+    ]
+)
+_MOST_KEYS = 24
+
+
+@dataclass(frozen=True)
+class Theme:
+    """The colours that the user's style gives."""
+
+    ink: Floats
+    paper: Floats
+
+    @classmethod
+    def of(cls, ax: Axes | None = None) -> "Theme":
+        own = [] if ax is None else [ax.get_facecolor(), ax.figure.get_facecolor()]
+        faces = [*own, mpl.rcParams["axes.facecolor"], mpl.rcParams["figure.facecolor"], "white"]
+        paper = next(color for color in to_rgba_array(faces) if color[3] > 0)
+        ink = np.array(to_rgba(mpl.rcParams["text.color"]))
+        is_legible = abs(luminance(ink) - luminance(paper)) > 0.3
+        return cls(ink if is_legible else text_on(paper), paper)
+
+    def faint(self, strength: float) -> Floats:
+        return strength * self.ink + (1 - strength) * self.paper
+
+    def palette(self, count: int, first: int = 0) -> Floats:
+        """`count` colours. Those beyond the palette's are lighter or darker shades of it."""
+        colors = _PALETTE.copy()
+        if luminance(self.paper) < 0.4:
+            lift = np.clip(0.55 - luminance(colors), 0, 0.4)[:, None]
+            colors += lift * (1 - colors)
+        shades = [colors, 0.55 * colors + 0.45, colors * [0.6, 0.6, 0.6, 1]]
+        return np.concatenate(shades).take(first + np.arange(count), axis=0, mode="wrap")
+
+    def cycle(self, count: int) -> Floats:
+        """Colours for groups that stand side by side, all strong enough for thin lines."""
+        return self.palette(len(_PALETTE)).take(np.arange(count), axis=0, mode="wrap")
+
+
+def luminance(colors: Floats) -> Any:
+    return colors[..., :3] @ [0.299, 0.587, 0.114]
+
+
+def text_on(color: Floats) -> Floats:
+    return np.array(to_rgba("black" if luminance(color) > 0.55 else "white"))
+
+
+@dataclass(frozen=True)
+class Coloring:
+    name: str
+    colors: Floats  # one an item, in the order of the tree's labels
+    keys: list[tuple[str, Any]]  # for the legend: a text, and a colour, a patch style or None
+
+
+def colorings(
+    given: Any, labels: pd.Index, theme: Theme, what: str, first: int = 0
+) -> list[Coloring]:
+    """One colouring for each column. `first` is where in the palette they begin."""
+    if given is None:
+        return []
+    if isinstance(given, pd.Series):
+        columns = [(given.name, given)]
+    elif isinstance(given, pd.DataFrame):
+        columns = list(given.items())
+    else:
+        raise ValueError(f"{what} must be a Series or a DataFrame, not {type(given).__name__}")
+    found, rows = [], positions(labels, given.index, what)
+    for name, column in columns:
+        values = column.iloc[rows]
+        present = values.notna().to_numpy()
+        colors = np.tile(theme.faint(0.25), (len(labels), 1))
+        colors[present], keys = _colors(values[present], theme, first)
+        first += 0 if _is_continuous(values) else len(keys)
+        if len(keys) > _MOST_KEYS:
+            keys[_MOST_KEYS - 1 :] = [(f"and {len(keys) - _MOST_KEYS + 1} more", None)]
+        if keys and not present.all():
+            keys.append(("missing", theme.faint(0.25)))
+        found.append(Coloring("" if name is None else printable(name), colors, keys))
+    return found
+
+
+def _colors(values: pd.Series, theme: Theme, first: int) -> tuple[Floats, list[Any]]:
+    is_category = isinstance(values.dtype, pd.CategoricalDtype)
+    if not is_category and all(map(_is_spelled_color, values)):
+        return to_rgba_array(values.tolist()), []
+    if _is_continuous(values):
+        amounts = values.to_numpy(float)
+        finite = amounts[np.isfinite(amounts)]
+        low, span, ramp = finite.min(), np.ptp(finite), mpl.colormaps[mpl.rcParams["image.cmap"]]
+        keys = [(f"{low + share * span:.3g}", ramp(share)) for share in np.linspace(1, 0, 5)]
+        return ramp(np.clip((amounts - low) / span, 0, 1)), keys
+    ranks = values.cat.codes if is_category else label_ranks(pd.Index(values, tupleize_cols=False))
+    _, examples, codes = np.unique(ranks, return_index=True, return_inverse=True)
+    palette = theme.palette(len(examples), first)
+    return palette[codes], list(zip(map(printable, values.iloc[examples]), palette, strict=True))
+
+
+def _is_continuous(values: pd.Series) -> bool:
+    return values.dtype.kind in "iuf" and values.nunique() > len(_PALETTE)
+
+
+def _is_spelled_color(value: Any) -> bool:
+    """Short names such as "b", "C1" and "0.5" are more often categories than colours."""
+    if isinstance(value, str):
+        is_clear = value.startswith("#") or value in CSS4_COLORS or value in TABLEAU_COLORS
+        return is_clear and is_color_like(value)
+    return isinstance(value, tuple) and len(value) in (3, 4) and is_color_like(value)

@@ -1,0 +1,228 @@
+"""`heatmap`: a table or a proximity matrix, with trees on its rows and columns."""
+
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from .._labels import printable
+from .._layout import lay_out
+from .._tree import Multidendrogram
+from .._types import Floats
+from . import lettering, room
+from .canvas import STRIP, Canvas
+from .colors import Coloring, Theme, colorings
+from .heatmap_data import Margin, arrange
+from .legend import Legend
+
+# In points.
+_PAD, _TREE, _GAP, _BAR, _BAR_ROOM = 10.0, 95.0, 3.0, 9.0, 64.0
+
+
+class Heatmap(NamedTuple):
+    figure: Figure
+    axes: dict[str, Axes]
+    row_tree: Multidendrogram | None
+    col_tree: Multidendrogram | None
+
+
+def heatmap(
+    data: Any,
+    method: str = "complete",
+    *,
+    kind: str = "auto",
+    scale: str | None = None,
+    row_tree: Multidendrogram | bool = True,
+    col_tree: Multidendrogram | bool = True,
+    row_colors: pd.Series | pd.DataFrame | None = None,
+    col_colors: pd.Series | pd.DataFrame | None = None,
+    cmap: Any = None,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    figsize: tuple[float, float] | None = None,
+    **options: Any,
+) -> Heatmap:
+    """Draw a table or a proximity matrix with multidendrograms on its rows and columns.
+
+    The picture does not depend on the order of the rows. Missing cells are hatched.
+
+    Parameters
+    ----------
+    data : DataFrame, array or Dist
+    method, kind, **options
+        As in `hclust_multi`, for both trees.
+    scale : {"row", "column"}, optional
+        Turn each row or column into z-scores, before clustering.
+    row_tree, col_tree : Multidendrogram or bool
+        A tree made beforehand, which is matched by label and keeps its drawing order; or False to
+        leave that margin as it is.
+    row_colors, col_colors : Series or DataFrame, optional
+        Values to show as strips of colour, as in `plot`.
+    cmap, vmin, vmax
+        As in matplotlib's `imshow`. Values of both signs get a diverging map around zero.
+    figsize : (float, float), optional
+        In inches. By default the figure is sized to fit the labels.
+
+    Returns
+    -------
+    named tuple
+        `figure`; `axes`, a dict of "heatmap", "colorbar" and, where they are drawn, "row_tree" and
+        "col_tree"; `row_tree` and `col_tree`, in the order drawn.
+
+    Examples
+    --------
+    >>> import multidendro as md
+    >>> drawn = md.heatmap([[0, 1], [2, 1], [4, 1], [7, 3]], "average")
+    >>> drawn.figure.savefig("heatmap.png")
+    """
+    cells, rows, columns, title = arrange(
+        data, kind, scale, row_tree, col_tree, {"method": method, **options}
+    )
+    theme, font = Theme.of(), 0.85 * lettering.style_font()
+    row_strips = colorings(row_colors, _strip_labels(rows), theme, "row_colors")
+    is_repeat = col_colors is row_colors
+    taken = 0 if is_repeat else sum(len(strip.keys) for strip in row_strips)
+    col_strips = colorings(col_colors, _strip_labels(columns), theme, "col_colors", taken)
+    left, top = _side(rows, row_strips), _side(columns, col_strips)
+    row_texts, col_texts = ([printable(x) for x in m.labels[m.order]] for m in (rows, columns))
+
+    keyed = row_strips + col_strips
+    if np.isnan(cells).any():
+        keyed.append(Coloring("", cells[:0], [("missing", _hatching(theme))]))
+    bar_room = _BAR_ROOM * font / 8.5
+
+    # Labels take their room from the cells, whose size in turn sets the font: a few rounds settle
+    # that in a figure of a given size.
+    width, height, longest = _natural(len(col_texts)), _natural(len(row_texts)), room.LONGEST_LABEL
+    if figsize is not None:
+        width, height, longest = 72 * figsize[0], 72 * figsize[1], 15 * min(figsize)
+    for _ in range(1 if figsize is None else 3):
+        row_letters = lettering.fit(row_texts, height, longest, may_lie_along=False)
+        col_letters = lettering.fit(col_texts, width, longest, may_lie_along=True)
+        legend = Legend(keyed, height)
+        right = max(row_letters.depth, _names(col_strips, font), 3 * font)
+        below = max(col_letters.depth, _names(row_strips, font), 2 * font)
+        around = 2 * _PAD + np.array([left + right + bar_room + legend.width, top + below])
+        size = around + np.array([width, height]) if figsize is None else 72 * np.array(figsize)
+        width, height = size - around
+        if min(width, height) < 20:
+            raise ValueError(f"figsize={figsize} leaves no room for the cells; make it larger")
+
+    figure = plt.figure(figsize=tuple(size / 72), layout="none")
+    x, y = _PAD + left, size[1] - _PAD - top - height
+
+    def add_axes(*box: float) -> Axes:
+        return figure.add_axes(tuple(np.array(box) / np.tile(size, 2)))
+
+    axes = {"heatmap": add_axes(x, y, width, height)}
+    image = _draw_cells(axes["heatmap"], cells, theme, cmap, vmin, vmax)
+    row_letters.write(axes["heatmap"].yaxis)
+    col_letters.write(axes["heatmap"].xaxis)
+    if left:
+        axes["row_tree"] = add_axes(_PAD, y, left - _GAP, height)
+        _draw_margin(axes["row_tree"], rows, row_strips, "left", font)
+    if top:
+        axes["col_tree"] = add_axes(x, y + height + _GAP, width, top - _GAP)
+        _draw_margin(axes["col_tree"], columns, col_strips, "top", font)
+    bar = min(height, 130.0)
+    axes["colorbar"] = add_axes(x + width + right + _PAD, y + height - bar, _BAR, bar)
+    colorbar = figure.colorbar(image, cax=axes["colorbar"])
+    colorbar.set_label(title, size=font)
+    colorbar.outline.set_visible(False)  # type: ignore[operator]
+    axes["colorbar"].tick_params(labelsize=font, length=2)
+    legend.draw(axes["heatmap"], right + bar_room + _PAD / 2)
+    return Heatmap(figure, axes, rows.tree, columns.tree)
+
+
+def _strip_labels(margin: Margin) -> pd.Index:
+    return margin.labels if margin.tree is None else margin.tree._labels
+
+
+def _side(margin: Margin, strips: list[Coloring]) -> float:
+    depth = (0 if margin.tree is None else _TREE) + (STRIP + 2) * len(strips)
+    return depth + _GAP if depth else 0.0
+
+
+def _names(strips: list[Coloring], font: float) -> float:
+    return max((lettering.text_width(strip.name, font) + 6 for strip in strips), default=0.0)
+
+
+def _natural(count: int) -> float:
+    if count > lettering.MOST_LABELS:
+        return 520.0
+    labelled = count * lettering.natural_font(count) * lettering.LINE_SPACING
+    return max(labelled, min(28.0 * count, 280.0), 60.0)
+
+
+def _hatching(theme: Theme) -> dict[str, Any]:
+    return {"hatch": "xxxxx", "facecolor": theme.faint(0.1), "edgecolor": theme.faint(0.5), "lw": 0}
+
+
+def _draw_cells(ax: Axes, cells: Floats, theme: Theme, cmap: Any, vmin: Any, vmax: Any) -> Any:
+    missing = np.isnan(cells)
+    low, high = (float(pick(cells, where=~missing, initial=0)) for pick in (np.min, np.max))
+    if cmap is None and low < 0 < high:
+        cmap, reach = "RdBu_r", max(-low, high)
+        vmin, vmax = -reach if vmin is None else vmin, reach if vmax is None else vmax
+    if missing.any():
+        ax.add_patch(Rectangle((0, 0), 1, 1, transform=ax.transAxes, zorder=-1, **_hatching(theme)))
+    # With more cells than pixels, each pixel shows a mean instead of one cell picked at random.
+    is_dense = (np.array(cells.shape[::-1]) > ax.bbox.size).any()
+    image = ax.imshow(
+        cells,
+        mpl.colormaps.get_cmap(cmap).with_extremes(bad=(0, 0, 0, 0)),
+        vmin=vmin,
+        vmax=vmax,
+        aspect="auto",
+        origin="upper",
+        interpolation="hanning" if is_dense and min(cells.shape) > 100 else "nearest",
+    )
+    ax.grid(False)
+    ax.minorticks_off()
+    ax.spines[:].set_visible(False)
+    ax.yaxis.tick_right()
+    ax.tick_params(length=0, pad=3)
+    return image
+
+
+def _draw_margin(ax: Axes, margin: Margin, strips: list[Coloring], side: str, font: float) -> None:
+    length, depth = room.size_of(ax)[:: 1 if side == "top" else -1]
+    ax.grid(False)
+    ax.patch.set_visible(False)
+    ax.tick_params(labelsize=font, length=2)
+    if margin.tree is None:
+        _draw_bare_strips(ax, strips, side, font)
+        return
+    canvas = Canvas(ax, lay_out(margin.tree), side, length, depth)
+    canvas.frame(canvas.layout.extent(bands=True), len(strips), 0, 0)
+    canvas.branches(None)
+    canvas.bands(*canvas.band_style(None, over_groups=bool(strips)))
+    if side == "top":
+        ax.spines["right"].set(
+            visible=True, bounds=ax.spines["left"].get_bounds(), position=("outward", 2)
+        )
+        ax.spines["left"].set_visible(False)
+        ax.yaxis.tick_right()
+    canvas.strips(strips, font)
+    canvas.drop_first_tick()
+
+
+def _draw_bare_strips(ax: Axes, strips: list[Coloring], side: str, font: float) -> None:
+    colors = np.array([strip.colors for strip in strips])
+    ax.imshow(
+        colors if side == "top" else colors.swapaxes(0, 1),
+        aspect="auto",
+        origin="upper",
+        interpolation="nearest",
+    )
+    ax.set(xticks=[], yticks=[], frame_on=False)
+    ax.yaxis.tick_right()
+    ax.tick_params(length=0)
+    lettering.Lettering([strip.name for strip in strips], font).write(
+        ax.yaxis if side == "top" else ax.xaxis
+    )

@@ -1,0 +1,87 @@
+"""The cells and trees of a heatmap, in an order that does not depend on that of the rows."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _encode
+from .._cluster import hclust_multi
+from .._cut import check_tree
+from .._dist import Dist
+from .._errors import DataWarning, check_choice
+from .._input import read_input
+from .._labels import is_default_range, label_ranks, positions
+from .._scale import scale as standardise
+from .._tree import Multidendrogram
+from .._types import Floats, Integers
+
+
+@dataclass(frozen=True)
+class Margin:
+    """The rows or the columns."""
+
+    labels: pd.Index  # as in the data
+    tree: Multidendrogram | None
+    order: Integers  # positions in the data, as drawn
+
+
+def arrange(
+    data: Any, kind: str, scale: str | None, row_tree: Any, col_tree: Any, options: dict[str, Any]
+) -> tuple[Floats, Margin, Margin, str]:
+    """The cells as drawn, their rows and columns, and what the values are."""
+    given = read_input(data, kind)
+    if isinstance(given, Dist):
+        if scale is not None:
+            raise ValueError("scale is for tables of observations, not for a proximity matrix")
+        cells = given._checked().to_frame().to_numpy()
+        if row_tree is True or col_tree is True:
+            known = [tree for tree in (row_tree, col_tree) if isinstance(tree, Multidendrogram)]
+            shared = known[0] if known else hclust_multi(given, **options).reorder("canonical")
+            row_tree, col_tree = (shared if tree is True else tree for tree in (row_tree, col_tree))
+        rows, columns = (_margin(given.labels, tree) for tree in (row_tree, col_tree))
+        title = given.kind.capitalize()
+    else:
+        cells = _scaled(_encode.numbers(given, "a heatmap"), scale)
+        frame = pd.DataFrame(cells, index=given.index, columns=given.columns, copy=False)
+        if row_tree is True:
+            row_tree = _cluster(frame, options)
+        if col_tree is True:
+            col_tree = _cluster(frame.T, {x: y for x, y in options.items() if x != "members"})
+        rows, columns = _margin(frame.index, row_tree), _margin(frame.columns, col_tree)
+        title = "Value" if scale is None else f"{scale.capitalize()} z-score"
+    return cells[np.ix_(rows.order, columns.order)], rows, columns, title
+
+
+def _scaled(cells: Floats, scale: str | None) -> Floats:
+    if scale is None:
+        return cells
+    by_row = check_choice("scale", scale, ("row", "column")) == "row"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        scores = standardise(cells.T).T if by_row else standardise(cells)
+    # What is constant is at its mean, and should not look missing.
+    return np.where(np.isnan(scores) & ~np.isnan(cells), 0.0, scores)
+
+
+def _cluster(frame: pd.DataFrame, options: dict[str, Any]) -> Multidendrogram:
+    # Distances add up over the other margin, so that goes in an order of its own content.
+    frame = frame.iloc[:, np.lexsort(frame.to_numpy())]
+    tree = hclust_multi(frame, kind="observations", **options)
+    # Content also decides between repeated labels, and stands in for labels that are positions.
+    keys = [*frame.to_numpy().T]
+    if not is_default_range(frame.index):
+        keys.append(label_ranks(frame.index))
+    nodes = tree._nodes.sorted_by(*tree._nodes.canonical_keys(np.argsort(np.lexsort(keys))))
+    return Multidendrogram._assemble(nodes, tree._labels, tree._recipe)
+
+
+def _margin(labels: pd.Index, tree: Any) -> Margin:
+    if tree is False or tree is None:
+        return Margin(labels, None, np.arange(len(labels), dtype=np.int64))
+    check_tree(tree)
+    if len(tree._labels) != len(labels):
+        raise ValueError(f"a tree of {len(tree._labels)} items cannot order {len(labels)}")
+    return Margin(labels, tree, positions(tree._labels, labels, "the data")[tree.order])

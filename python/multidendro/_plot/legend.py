@@ -1,0 +1,69 @@
+"""The legend of colourings."""
+
+import math
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.transforms import ScaledTranslation
+
+from .colors import Coloring
+from .lettering import PLAIN, style_font, text_width
+
+_SPACING = 1.5
+
+
+class Legend:
+    """Lengths are in points."""
+
+    def __init__(self, colorings: list[Coloring], height: float) -> None:
+        self._size = 0.85 * style_font("legend.fontsize")
+        self._rows: list[tuple[str, Any, bool]] = []
+        seen = []
+        for each in colorings:
+            if each.keys and (signature := (each.name, str(each.keys))) not in seen:
+                seen.append(signature)
+                self._rows += [(each.name, None, True)] if each.name else []
+                self._rows += [(text, color, False) for text, color in each.keys]
+        self._columns = math.ceil(len(self._rows) / max(4, height // (_SPACING * self._size)))
+
+    @property
+    def width(self) -> float:
+        widths = [text_width(_clipped(text), self._size) for text, _, _ in self._rows]
+        return self._columns * (1.1 * max(widths, default=0) + 3 * self._size)
+
+    def draw(self, ax: Axes, offset: float) -> None:
+        """Put the legend `offset` to the right of the axes."""
+        if not self._rows:
+            return
+        shift = ScaledTranslation(offset / 72, 0, ax.figure.dpi_scale_trans)
+        legend = ax.legend(
+            [_swatch(look) for _, look, _ in self._rows],
+            # The texts go in below, since a legend skips those that start with an underscore.
+            [" "] * len(self._rows),
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            bbox_transform=ax.transAxes + shift,
+            ncols=self._columns,
+            fontsize=self._size,
+            frameon=False,
+            borderaxespad=0,
+            borderpad=0,
+            handlelength=1,
+            handleheight=1,
+            handletextpad=0.5,
+            labelspacing=0.3,
+            columnspacing=1,
+        )
+        for artist, (text, _, is_title) in zip(legend.get_texts(), self._rows, strict=True):
+            artist.set(text=_clipped(text), fontweight="bold" if is_title else "normal", **PLAIN)
+
+
+def _swatch(look: Any) -> Patch:
+    if isinstance(look, dict):
+        return Patch(**look)
+    return Patch(facecolor="none" if look is None else look, edgecolor="none")
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= 40 else f"{text[:20]}…{text[-19:]}"
