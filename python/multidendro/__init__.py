@@ -15,6 +15,8 @@ from ._dist import Dist, as_dist
 from ._errors import DataWarning, MethodWarning, MultidendroWarning, TieWarning
 from ._measures import compare_methods, measures
 from ._metrics import dist
+from ._read.proximities import read_dist
+from ._read.table import read_table
 from ._scale import scale
 from ._storage import load
 from ._tree import Multidendrogram
@@ -55,5 +57,7 @@ __all__ = [
     "load",
     "measures",
     "plot",
+    "read_dist",
+    "read_table",
     "scale",
 ]

@@ -38,10 +38,14 @@ def cophenetic(tree: Multidendrogram, fusion: Fusion = "height") -> Dist:
     check_tree(tree)
     nodes, n = tree._nodes, tree._nodes.n_leaves
     heights = tree._fusion(fusion)
-    way_out = "measures and cutree work without it"
-    _memory.require(4 * n * (n - 1), f"the cophenetic matrix of {n:,} items", way_out)
+    require_cophenetic(n)
     with reporting(None) as report:
         source = _core.cophenetic(n, nodes.offsets, nodes.children, heights)
         values = _core.condense(source, cores(), report)
     kind = "similarity" if tree._is_similarity else "distance"
     return Dist._assemble(values, tree._labels, kind, None, tree._recipe.base)
+
+
+def require_cophenetic(n: int) -> None:
+    way_out = "measures and cuts work without it"
+    _memory.require(4 * n * (n - 1), f"the cophenetic matrix of {n:,} items", way_out)

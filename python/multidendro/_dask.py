@@ -18,17 +18,21 @@ _NANOSECONDS_A_PART = 5e9
 _PARTS_A_THREAD = 4
 
 
+def client_class() -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("running on a cluster needs Dask: install the 'dask' extra") from None
+    return Client
+
+
 def check_client(client: object, is_table: bool, is_single: bool) -> None:
     if not is_table or not is_single:
         raise ValueError(
             "client runs only single linkage of observations under a built-in metric; drop client "
             "to run anything else on this machine"
         )
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError("client needs Dask: install multidendro's 'dask' extra") from None
-    if not isinstance(client, Client):
+    if not isinstance(client, client_class()):
         raise ValueError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
 
 

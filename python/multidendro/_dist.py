@@ -45,7 +45,7 @@ class Dist(NDArrayOperatorsMixin):
     _labels: pd.Index
     _kind: str
     _method: str | None
-    _diagonal: float | None  # of similarities: its largest value, if one was given
+    _diagonal: float | None  # its largest value, if one was given
 
     def __init__(self) -> None:
         raise TypeError("a Dist is made by dist, as_dist, read_dist or Dist.from_pairs")
@@ -62,8 +62,7 @@ class Dist(NDArrayOperatorsMixin):
         made = cls.__new__(cls)
         made._values, made._labels = read_only(values), labels.copy()
         made._kind, made._method = kind, method
-        known = kind == "similarity" and diagonal is not None and math.isfinite(diagonal)
-        made._diagonal = diagonal if known else None
+        made._diagonal = diagonal if diagonal is not None and math.isfinite(diagonal) else None
         return made
 
     @classmethod

@@ -10,7 +10,7 @@ from ._labels import match_columns
 from ._numbers import NotNumbersError, as_array
 from ._square import Square
 
-_WHICH_KIND = 'say what it holds with kind="distance", kind="similarity" or kind="observations"'
+WHICH_KIND = 'say what it holds with kind="distance", kind="similarity" or kind="observations"'
 
 
 def read_input(data: Any, kind: str) -> Dist | pd.DataFrame:
@@ -35,17 +35,17 @@ def read_input(data: Any, kind: str) -> Dist | pd.DataFrame:
         if match_columns(frame.index, frame.columns) is not None:
             raise
         return frame
-    return square_dist(square, "distance") if _holds_distances(square) else frame
+    return square_dist(square, "distance") if holds_distances(square) else frame
 
 
-def _holds_distances(square: Square) -> bool:
+def holds_distances(square: Square) -> bool:
     if square.has_zero_diagonal and (square.is_labelled or square.is_symmetric):
         return True
     diagonal = "empty" if square.has_blank_diagonal else "not zero"
     if square.is_labelled:
         raise ValueError(
             f"the table's rows and columns carry the same labels, but its diagonal is {diagonal}, "
-            f"so it may hold similarities; {_WHICH_KIND}"
+            f"so it may hold similarities; {WHICH_KIND}"
         )
     signs = {
         f"is symmetric, but its diagonal is {diagonal}": square.is_symmetric,
@@ -54,7 +54,7 @@ def _holds_distances(square: Square) -> bool:
     }
     for sign, is_seen in signs.items():
         if is_seen and square.n >= 3:
-            raise ValueError(f"the square table {sign}; {_WHICH_KIND}")
+            raise ValueError(f"the square table {sign}; {WHICH_KIND}")
     return False
 
 

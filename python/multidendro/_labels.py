@@ -32,7 +32,7 @@ def show(label: object) -> str:
 
 def show_some(labels: Iterable[object], most: int = 5) -> str:
     items = list(labels)
-    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(show, items[:most])) + rest
 
 

@@ -1,0 +1,178 @@
+"""The command's options."""
+
+import argparse
+from typing import NoReturn
+
+from .._core import version
+from .._cut import TIES
+from .._methods import LINKAGES
+from .._metrics import METRICS
+from .._read.proximities import LAYOUTS
+
+OUTPUTS = {
+    "clusters": "each item's cluster, for every --k and --height",
+    "intervals": "one row a node, with its fusion interval",
+    "cophenetic": "the square matrix of the heights at which items join",
+    "measures": "how well the tree fits the data",
+    "newick": "the tree, for a tree viewer",
+    "json": "the tree, for multidendro.load",
+    "plot": "a picture: .png, .svg or .pdf",
+}
+
+_EXAMPLES = """\
+examples:
+  multidendro cluster distances.csv --method average
+  multidendro cluster survey.xlsx --scale --method ward.D2 --k 3 5 --clusters groups.csv
+  multidendro cluster alleles.tsv --alleles --method single --height 5 10 --clusters -
+  multidendro cluster mash.phylip --digits 3 --newick tree.nwk --plot tree.pdf
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"multidendro: error: {message} (see '{self.prog} --help')\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # Without abbreviations, a later option cannot break a script.
+    style = {
+        "epilog": _EXAMPLES,
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    about = "Hierarchical clustering that does not depend on row order."
+    parser = _Parser(prog="multidendro", description=about, **style)  # type: ignore[arg-type]
+    parser.add_argument("--version", action="version", version=f"multidendro {version}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{demo,cluster}")
+    commands.add_parser("demo", help="show on a small table that row order does not matter")
+    about = "cluster a distance matrix or a table"
+    _add_cluster_options(
+        commands.add_parser("cluster", help=about, usage="%(prog)s FILE [options]", **style)
+    )  # type: ignore[arg-type]
+    return parser
+
+
+def defaults() -> dict[str, object]:
+    return vars(build_parser().parse_args(["cluster", "-"]))
+
+
+def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
+    switch = argparse.BooleanOptionalAction
+    parser.add_argument("file", metavar="FILE", help="text, gzip or .xlsx; - for standard input")
+
+    add = parser.add_argument_group("clustering").add_argument
+    methods = ", ".join(linkage.name for linkage in LINKAGES)
+    add("--method", default="complete", metavar="M", help=f"{methods} (default: complete)")
+    add(
+        "--kind",
+        default="auto",
+        choices=("auto", "observations", "distance", "similarity"),
+        help="what FILE holds",
+    )
+    add(
+        "--metric",
+        metavar="M",
+        help=f"{', '.join(METRICS)} (default: euclidean; mismatch for alleles)",
+    )
+    add(
+        "--rtol",
+        type=float,
+        default=1e-10,
+        metavar="X",
+        help="relative width of a tie (default: 1e-10)",
+    )
+    add("--atol", type=float, default=0.0, metavar="X", help="absolute width of a tie")
+    add("--digits", type=int, metavar="N", help="distances tie if equal to N decimals")
+    add(
+        "--members",
+        metavar="COLUMN|FILE",
+        help="each item's size: a column, or a file of labels and sizes",
+    )
+    add("--weighted", action="store_true", help="every cluster counts as one")
+    add("--alpha", type=float, metavar="X", help="of energy (default: 1)")
+    add("--beta", type=float, metavar="X", help="of flexible (default: -0.25)")
+    add("--power", type=float, metavar="X", help="of versatile")
+    add("--threads", type=int, metavar="N", help="default: all cores")
+    add("--scheduler", metavar="ADDRESS", help="run single linkage on this Dask cluster")
+    add("--progress", action=switch, help="default: on a terminal, after two seconds")
+
+    add = parser.add_argument_group("cutting").add_argument
+    add("--k", type=int, nargs="+", action="extend", default=[], help="numbers of clusters")
+    add(
+        "--height",
+        type=float,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="H",
+        help="heights of cuts",
+    )
+    add("--ties", default="raise", choices=TIES, help="for a k that a tie skips")
+    add("--bound", default="height", choices=("height", "interval"), help="what H is compared with")
+    add(
+        "--numbering",
+        default="canonical",
+        choices=("canonical", "appearance"),
+        help="by size and label (default), or by first row",
+    )
+
+    about = "OUT may be - for standard output. Tables are CSV, or have tabs if OUT is .tsv or .txt."
+    add = parser.add_argument_group("output", about).add_argument
+    for name, what in OUTPUTS.items():
+        add(f"--{name}", metavar="OUT", help=what)
+    add(
+        "--fusion",
+        default="height",
+        choices=("height", "lower", "upper", "natural"),
+        help="the value of a node in --plot and --cophenetic",
+    )
+    add(
+        "--orientation",
+        default="top",
+        choices=("top", "bottom", "left", "right"),
+        help="the side of the root in --plot",
+    )
+
+    about = "A COLUMN is a name, or a position from 0."
+    add = parser.add_argument_group("tables of observations", about).add_argument
+    add("--alleles", action="store_true", help="the cells are allele calls")
+    add("--label-column", metavar="COLUMN", help="the column of labels")
+    add(
+        "--no-label-column",
+        dest="label_column",
+        action="store_const",
+        const=False,
+        help="there is none",
+    )
+    add(
+        "--drop",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="COLUMN",
+        help="columns to leave out",
+    )
+    add(
+        "--text",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="COLUMN",
+        help="columns to keep as text",
+    )
+    add("--transpose", action="store_true", help="cluster the columns")
+    add("--scale", action="store_true", help="turn each variable into z-scores")
+
+    add = parser.add_argument_group(
+        "reading", "All but --fill are recognised unless in doubt."
+    ).add_argument
+    add("--fill", type=float, metavar="X", help="the value of pairs that a list leaves out")
+    add("--layout", choices=LAYOUTS, help="of distances or similarities")
+    add("--header", action=switch, help="labels on top")
+    add("--row-labels", action=switch, help="labels on the left of a matrix")
+    add("--diagonal", action=switch, help="in a triangle")
+    add("--sep", metavar="CHAR", help="between cells; also tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
+    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--skip", type=int, default=0, metavar="N", help="lines to pass over at the top")

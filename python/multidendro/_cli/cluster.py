@@ -1,0 +1,120 @@
+"""`multidendro cluster`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import pandas as pd
+
+from .._cophenetic import require_cophenetic
+from .._dist import Dist
+from .._errors import check_number, check_whole
+from .._job import Job
+from .._labels import printable
+from .._measures import measures
+from .._storage import to_json
+from .._tree import Multidendrogram
+from . import writing
+from .reading import read
+
+_METHOD_OPTIONS = ("rtol", "atol", "digits", "weighted", "alpha", "beta", "power")
+
+
+def run_cluster(options: Namespace) -> None:
+    targets = writing.checked_targets(options)
+    if "clusters" in targets and not (options.k or options.height):
+        raise ValueError("--clusters needs --k or --height")
+    if options.bound != "height" and not options.height:
+        raise ValueError("--bound needs --height")
+    for height in options.height:
+        check_number("--height", height, finite=False)
+    keywords = {name: getattr(options, name) for name in _METHOD_OPTIONS}
+    job = Job("hclust_multi", options.method, options.threads, **keywords)
+
+    reading = read(options)
+    print(f"Read {printable(reading.account)}", file=sys.stderr)
+    data = reading.data
+    items = len(data.labels if isinstance(data, Dist) else data)
+    for k in options.k:
+        check_whole("--k", k, 1, max(1, items))
+    if "cophenetic" in targets:
+        require_cophenetic(items)
+    kind = "auto" if isinstance(data, Dist) else "observations"
+    metric = options.metric or ("mismatch" if options.alleles else None)
+    with _client(options.scheduler) as client:
+        tree = job.run(data, kind, metric, reading.members, options.progress, client)
+
+    clusters = _clusters(tree, options)
+    writers = {
+        name: _writer(name, path, tree, data, clusters, options) for name, path in targets.items()
+    }
+    writing.write_all(targets, writers)
+    if not targets:
+        print(tree.summary())
+        if not clusters.empty:
+            print(flush=True)
+            writing.rows_writer(writing.frame_rows(clusters, "label"), "-")(sys.stdout.buffer)
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    from .._dask import client_class
+
+    with client_class()(address, timeout=15, set_as_default=False) as client:
+        yield client
+
+
+def _clusters(tree: Multidendrogram, options: Namespace) -> pd.DataFrame:
+    how = {"ties": options.ties, "numbering": options.numbering}
+    cuts = {f"k={k}": tree.cutree(k, **how) for k in options.k}
+    for h in options.height:
+        cuts[f"h={h!r}".removesuffix(".0")] = tree.cutree(h=h, bound=options.bound, **how)
+    return pd.DataFrame({name: cut.to_numpy() for name, cut in cuts.items()}, index=tree.labels)
+
+
+def _writer(
+    name: str,
+    path: str,
+    tree: Multidendrogram,
+    data: Any,
+    clusters: pd.DataFrame,
+    options: Namespace,
+) -> writing.Writer:
+    if name == "newick":
+        return writing.text_writer(tree.to_newick() + "\n")
+    if name == "json":
+        return writing.text_writer(to_json(tree))
+    if name == "plot":
+        return lambda stream: _plot(tree, options, stream, writing.picture_format(path))
+    if name == "cophenetic":
+        rows = writing.matrix_rows(tree.cophenetic(options.fusion), tree._recipe.base)
+    elif name == "measures":
+        rows = writing.frame_rows(measures(tree, data).to_frame("value"), "measure")
+    elif name == "intervals":
+        rows = writing.frame_rows(tree.intervals, "node")
+    else:
+        rows = writing.frame_rows(clusters, "label")
+    return writing.rows_writer(rows, path)
+
+
+def _plot(tree: Multidendrogram, options: Namespace, stream: IO[bytes], format: str) -> None:
+    import matplotlib
+
+    matplotlib.use("Agg")
+    import matplotlib.pyplot as plt
+
+    cut: dict[str, Any] = {"ties": options.ties, "numbering": options.numbering}
+    if options.k:
+        cut["k"] = options.k[0]
+    elif options.height:
+        cut |= {"h": options.height[0], "bound": options.bound}
+    ax = tree.reorder("canonical").plot(
+        orientation=options.orientation, fusion=options.fusion, **cut
+    )
+    ax.figure.figure.savefig(stream, format=format, dpi=200)
+    plt.close(ax.figure.figure)
