@@ -28,12 +28,12 @@ else:
     # These load matplotlib, so they wait until they are wanted.
     _LAZY = {"plot": "._plot.dendrogram", "heatmap": "._plot.heatmap"}
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         if name not in _LAZY:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(_import_module(_LAZY[name], __name__), name)
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return sorted({*globals(), *_LAZY})
 
 

@@ -163,16 +163,25 @@ class Dist(NDArrayOperatorsMixin):
         return self._assemble(result, self._labels, kind, name, diagonal)
 
     def __getstate__(self) -> dict[str, Any]:
-        parts = {"values": self._values, "kind": self._kind, "method": self._method}
-        labels = pickle_labels(self._labels)
-        return {"version": _PICKLE_VERSION, "labels": labels, "diagonal": self._diagonal, **parts}
+        # Plain data, which does not depend on how a version of NumPy or pandas pickles its own.
+        return {
+            "version": _PICKLE_VERSION,
+            "dtype": self._values.dtype.str,
+            "values": self._values.tobytes(),
+            "labels": pickle_labels(self._labels),
+            "kind": self._kind,
+            "method": self._method,
+            "diagonal": self._diagonal,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        parts = dict(state)
-        if (version := parts.pop("version")) != _PICKLE_VERSION:
-            raise ValueError(f"this Dist was pickled in format {version}: upgrade multidendro")
-        parts["labels"] = unpickle_labels(parts["labels"])
-        vars(self).update(vars(self._assemble(**parts)))
+        if state["version"] != _PICKLE_VERSION:
+            raise ValueError(
+                f"this Dist has the newer format {state['version']}: upgrade multidendro"
+            )
+        values = np.frombuffer(state["values"], state["dtype"])
+        details = (state[name] for name in ("kind", "method", "diagonal"))
+        vars(self).update(vars(self._assemble(values, unpickle_labels(state["labels"]), *details)))
 
     def _base(self, largest: float) -> float:
         """The similarity of an item with itself, given the largest between two items."""

@@ -65,7 +65,7 @@ def bits(frame: pd.DataFrame, user: str) -> Array:
     if cells is None:
         cells = numbers(frame, user)
     _refuse_infinite(frame, cells)
-    planes = [cells if cells.dtype.kind == "b" else cells != 0]
+    planes: list[Array] = [cells if cells.dtype.kind == "b" else cells != 0]
     if cells.dtype.kind == "f" and not (present := ~np.isnan(cells)).all():
         planes = [planes[0] & present, present]
     return pack_bits(planes)
@@ -100,20 +100,18 @@ def codes(frame: pd.DataFrame) -> Array:
 
 
 def _column_codes(column: pd.Series) -> Array:
+    cells: Any = column
     if column.dtype.kind == "f":
         values = column_numbers(column, "a metric")
         _refuse_infinite(column, values)
-        found, distinct = pd.factorize(
-            values.astype(np.promote_types(values.dtype, "f4"), copy=False)
-        )
-    else:
-        try:
-            found, distinct = pd.factorize(column)
-        except (TypeError, NotImplementedError):
-            raise ValueError(
-                f"column {show(column.name)} holds lists or other values that cannot serve as "
-                "categories; convert them to text or tuples"
-            ) from None
+        cells = values.astype(np.promote_types(values.dtype, "f4"), copy=False)
+    try:
+        found, distinct = pd.factorize(cells)
+    except (TypeError, NotImplementedError):
+        raise ValueError(
+            f"column {show(column.name)} holds lists or other values that cannot serve as "
+            "categories; convert them to text or tuples"
+        ) from None
     return (found + 1).astype(np.min_scalar_type(len(distinct)))
 
 
@@ -141,7 +139,7 @@ def _amounts(column: pd.Series) -> Floats | None:
             return None
         column = column.cat.codes.where(column.notna())
     elif column.dtype.kind in "mM" or pd.api.types.infer_dtype(column) in ("date", "datetime"):
-        times = column if column.dtype.kind == "m" else pd.to_datetime(column, utc=True)
+        times: Any = column if column.dtype.kind == "m" else pd.to_datetime(column, utc=True)
         column = (times - times.min()) / pd.Timedelta(seconds=1)
     try:
         return _doubles(column, "gower", may_shift=True).astype(np.float64)

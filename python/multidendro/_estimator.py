@@ -34,7 +34,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         The number of clusters. It must be None if `distance_threshold` is given.
     metric : str or function
         Anything that `multidendro.dist` takes, "l1", "l2", or "precomputed" for a square matrix
-        of distances. Missing cells are skipped pair by pair.
+        of distances. Only "gower", "hamming" and "mismatch" take text and missing cells.
     linkage : str
         Any method of `hclust_multi`. "ward" is scikit-learn's. "centroid" and "median" are R's,
         and want ``metric="sqeuclidean"``; their ".D2" forms take plain distances.
@@ -100,10 +100,12 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         """Cluster the rows of `X`. `y` is ignored."""
         if (self.n_clusters is None) == (self.distance_threshold is None):
             raise ValueError("exactly one of n_clusters and distance_threshold must be None")
-        is_frame = isinstance(X, pd.DataFrame)
-        dtype = None if self.metric in _ANY_DTYPE else "numeric"
-        checks = {"dtype": dtype, "ensure_all_finite": "allow-nan"}
-        data = validate_data(self, X, skip_check_array=is_frame, **checks)
+        if self.metric in _ANY_DTYPE:
+            checks = {"dtype": None, "ensure_all_finite": False}
+            data = validate_data(self, X, skip_check_array=isinstance(X, pd.DataFrame), **checks)
+        else:
+            checked = validate_data(self, X)
+            data = X if isinstance(X, pd.DataFrame) else checked
         is_matrix = self.metric == "precomputed"
         metric = (
             self.metric if callable(self.metric) else _SKLEARN_METRICS.get(self.metric, self.metric)
@@ -148,5 +150,5 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = self.metric == "precomputed"
-        tags.input_tags.allow_nan = self.metric != "precomputed"
+        tags.input_tags.allow_nan = self.metric in _ANY_DTYPE
         return tags

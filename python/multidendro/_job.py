@@ -132,8 +132,8 @@ class Job:
         if items.kind == "similarity" and items.given is not None:
             height, far = far, height
             base = items.given._base(float(height.max(initial=-np.inf)))
-        shape = (result[name] for name in ("offsets", "children", "step"))
-        nodes = Nodes(len(items.labels), *shape, height=height, far=far, natural=result["natural"])
+        shared = {name: result[name] for name in ("offsets", "children", "step", "natural")}
+        nodes = Nodes(len(items.labels), height=height, far=far, **shared)
         recipe = Recipe(
             self._function, self.linkage.name, items.dist_method, items.kind, base, self._chosen
         )

@@ -32,8 +32,8 @@ class Layout:
     @property
     def branches(self) -> Integers:
         """The clusters that have a stem: all that are drawn but the root."""
-        drawn = np.concatenate([self.tips, self.forks + self.nodes.n_leaves])
-        return drawn[self.nodes.parent[drawn] >= 0]
+        drawn: Integers = np.concatenate([self.tips, self.forks + self.nodes.n_leaves])
+        return np.compress(self.nodes.parent[drawn] >= 0, drawn)
 
     def parent_height(self, clusters: Integers) -> Floats:
         return self.height[self.nodes.n_leaves + self.nodes.parent[clusters]]
@@ -62,7 +62,7 @@ class Layout:
     @property
     def banded(self) -> Integers:
         """The forks whose fusion interval has a length."""
-        return self.forks[self.nodes.far[self.forks] != self.nodes.height[self.forks]]
+        return np.compress(self.nodes.far[self.forks] != self.nodes.height[self.forks], self.forks)
 
     def bands(self) -> Floats:
         forks = self.banded
@@ -79,14 +79,15 @@ class Layout:
     def leaf_edges(self) -> Floats:
         """Where each leaf's share of its tip begins, in drawing order, and where the last ends."""
         starts = np.append(self.nodes.start[self.tips], self.nodes.n_leaves)
-        return np.interp(np.arange(self.nodes.n_leaves + 1), starts, np.arange(len(starts)) - 0.5)
+        leaves = np.arange(self.nodes.n_leaves + 1)
+        return np.asarray(np.interp(leaves, starts, np.arange(len(starts)) - 0.5))
 
     def extent(self, *, bands: bool) -> tuple[float, float]:
         """The heights that the drawing spans: at the leaves' end, then at the root's."""
-        drawn = [self.height[self.tips], self.height[self.nodes.n_leaves + self.forks], [self.base]]
+        drawn = [self.height[self.tips], self.height[self.nodes.n_leaves + self.forks]]
         if bands:
             drawn += [self.nodes.height[self.forks], self.nodes.far[self.forks]]
-        values = self.sign * np.concatenate(drawn)
+        values = self.sign * np.append(np.concatenate(drawn), self.base)
         near, far = float(values.min()), float(values.max())
         return self.sign * near, self.sign * (far if far > near else near + max(1, abs(near)))
 

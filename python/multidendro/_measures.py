@@ -168,7 +168,7 @@ def compare_methods(
     rows, names, prepared = [], [], {}
     with reporting(options.pop("progress", None)) as report:
         for entry in entries:
-            own = dict(entry) if isinstance(entry, Mapping) else {"method": entry}
+            own: dict[str, Any] = dict(entry) if isinstance(entry, Mapping) else {"method": entry}
             method = own.pop("method", "complete")
             keywords = options | own
             metric, members = keywords.pop("metric", None), keywords.pop("members", None)

@@ -55,7 +55,7 @@ def same_tree(one: Multidendrogram, other: Multidendrogram, rtol: float) -> bool
         walk = np.lexsort([drawn.size, drawn.start])
         shapes.append(shape[walk])
         intervals.append(np.array(ends)[:, walk])
-    if not np.array_equal(*shapes):
+    if not np.array_equal(shapes[0], shapes[1]):
         return False
     with np.errstate(over="ignore"):
         gap = np.abs(intervals[0] - intervals[1])

@@ -1,7 +1,7 @@
 """The command's options."""
 
 import argparse
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .._core import version
 from .._cut import TIES
@@ -35,20 +35,20 @@ class _Parser(argparse.ArgumentParser):
 
 def build_parser() -> argparse.ArgumentParser:
     # Without abbreviations, a later option cannot break a script.
-    style = {
+    style: dict[str, Any] = {
         "epilog": _EXAMPLES,
         "formatter_class": argparse.RawDescriptionHelpFormatter,
         "allow_abbrev": False,
     }
     about = "Hierarchical clustering that does not depend on row order."
-    parser = _Parser(prog="multidendro", description=about, **style)  # type: ignore[arg-type]
+    parser = _Parser(prog="multidendro", description=about, **style)
     parser.add_argument("--version", action="version", version=f"multidendro {version}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="{demo,cluster}")
     commands.add_parser("demo", help="show on a small table that row order does not matter")
     about = "cluster a distance matrix or a table"
     _add_cluster_options(
         commands.add_parser("cluster", help=about, usage="%(prog)s FILE [options]", **style)
-    )  # type: ignore[arg-type]
+    )
     return parser
 
 

@@ -35,12 +35,10 @@ def checked_targets(options: Namespace) -> dict[str, str]:
             taken[identity] = "the input"
     for name, path in targets.items():
         flag = f"--{name} {path}"
-        identity = (
-            "-" if path == "-" else _identity(path) or os.path.normcase(os.path.realpath(path))
-        )
-        if identity in taken:
-            raise ValueError(f"{flag} would overwrite {taken[identity]}; choose another path")
-        taken[identity] = f"--{name}"
+        key = "-" if path == "-" else _identity(path) or os.path.normcase(os.path.realpath(path))
+        if key in taken:
+            raise ValueError(f"{flag} would overwrite {taken[key]}; choose another path")
+        taken[key] = f"--{name}"
         if path == "-":
             continue
         folder, suffix = Path(os.path.realpath(path)).parent, Path(path).suffix.lower()

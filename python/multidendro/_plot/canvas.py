@@ -113,8 +113,8 @@ class Canvas:
             )
             colors += np.clip(0.5 - breadth / 4, 0, 1)[:, None] * (self.theme.paper - colors)
         stems, forks = layout.branches, nodes.n_leaves + layout.forks
-        backward = layout.is_reversed(stems)
-        forward, backward = stems[~backward], stems[backward]
+        is_reversed = layout.is_reversed(stems)
+        forward, backward = stems[~is_reversed], stems[is_reversed]
         self._lines("stems", layout.stems(forward), colors[forward], linewidths=widths[forward])
         self._lines(
             "bars", layout.bars(), colors[forks], linewidths=widths[forks], capstyle="projecting"

@@ -12,12 +12,12 @@ from matplotlib.colors import CSS4_COLORS, TABLEAU_COLORS, is_color_like, to_rgb
 from .._labels import label_ranks, positions, printable
 from .._types import Floats
 
-# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol, in an order in which each stays
+# Mostly from the sets of Okabe and Ito and of Paul Tol, in an order in which each stays
 # apart from the next under every kind of dichromacy.
 _PALETTE = to_rgba_array(
     [
-        *("#0072B2", "#E69F00", "#009E73", "#882255", "#56B4E9", "#D55E00"),
-        *("#332288", "#999933", "#AA4499", "#117733", "#CC79A7", "#8C510A"),
+        *("#0072B2", "#E69F00", "#009E73", "#999933", "#882255", "#D55E00"),
+        *("#AA4499", "#117733", "#CC79A7", "#56B4E9", "#332288", "#8C510A"),
     ]
 )
 _MOST_KEYS = 24

@@ -237,16 +237,21 @@ def _key(canvas: Canvas, band_style: tuple[Any, Any] | None) -> list[Any]:
         face, edge = band_style
         handles.append(Patch(facecolor=face, edgecolor=edge, lw=0.4, label="fusion interval"))
     if canvas.layout.is_reversed(canvas.layout.branches).any():
-        ink = canvas.theme.faint(0.85)
+        ink: Any = canvas.theme.faint(0.85)
         handles.append(Line2D([], [], color=ink, lw=1, ls=REVERSAL_DASHES, label="reversal"))
     return handles
 
 
 def _draw_key(ax: Axes, handles: list[Any], orientation: str) -> None:
     if handles:
-        place = {"bottom": "lower right", "left": "upper left"}.get(orientation, "upper right")
+        place: Any = {"bottom": "lower right", "left": "upper left"}.get(orientation, "upper right")
         size = min(10.0, 0.8 * lettering.style_font("legend.fontsize"))
-        style = {"fontsize": size, "frameon": False, "borderpad": 0, "borderaxespad": 0.2}
+        style: dict[str, Any] = {
+            "fontsize": size,
+            "frameon": False,
+            "borderpad": 0,
+            "borderaxespad": 0.2,
+        }
         ax.add_artist(
             Key(
                 ax,

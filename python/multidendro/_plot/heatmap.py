@@ -133,7 +133,7 @@ def heatmap(
     axes["colorbar"] = add_axes(x + width + right + _PAD, y + height - bar, _BAR, bar)
     colorbar = figure.colorbar(image, cax=axes["colorbar"])
     colorbar.set_label(title, size=font)
-    colorbar.outline.set_visible(False)  # type: ignore[operator]
+    axes["colorbar"].spines[:].set_visible(False)
     axes["colorbar"].tick_params(labelsize=font, length=2)
     legend.draw(axes["heatmap"], right + bar_room + _PAD / 2)
     return Heatmap(figure, axes, rows.tree, columns.tree)

@@ -49,7 +49,11 @@ def arrange(
         if row_tree is True:
             row_tree = _cluster(frame, options)
         if col_tree is True:
-            col_tree = _cluster(frame.T, {x: y for x, y in options.items() if x != "members"})
+            # Distances between columns add up over the rows, so those go in order of their content.
+            col_tree = _cluster(
+                frame.iloc[np.lexsort(cells.T)].T,
+                {x: y for x, y in options.items() if x != "members"},
+            )
         rows, columns = _margin(frame.index, row_tree), _margin(frame.columns, col_tree)
         title = "Value" if scale is None else f"{scale.capitalize()} z-score"
     return cells[np.ix_(rows.order, columns.order)], rows, columns, title
@@ -67,8 +71,6 @@ def _scaled(cells: Floats, scale: str | None) -> Floats:
 
 
 def _cluster(frame: pd.DataFrame, options: dict[str, Any]) -> Multidendrogram:
-    # Distances add up over the other margin, so that goes in an order of its own content.
-    frame = frame.iloc[:, np.lexsort(frame.to_numpy())]
     tree = hclust_multi(frame, kind="observations", **options)
     # Content also decides between repeated labels, and stands in for labels that are positions.
     keys = [*frame.to_numpy().T]

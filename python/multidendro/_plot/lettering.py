@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
@@ -14,7 +14,7 @@ MOST_LABELS = 300
 _SMALLEST_FONT = 4.5
 
 
-def style_font(name: str = "xtick.labelsize") -> float:
+def style_font(name: Any = "xtick.labelsize") -> float:
     return float(FontProperties(size=mpl.rcParams[name]).get_size_in_points())
 
 
@@ -42,7 +42,7 @@ class Lettering:
         return (self.size if self.lies_along else self.width) + 4 if self.texts else 0.0
 
     def write(self, axis: Axis) -> None:
-        upright = self.lies_along or axis.axis_name == "y"
+        upright = self.lies_along or isinstance(axis, YAxis)
         axis.set_ticks(
             range(len(self.texts)),
             self.texts,

@@ -30,8 +30,7 @@ def natural_size(tips: int, texts: list[str], is_upright: bool) -> tuple[float, 
 
 def size_of(ax: Axes) -> tuple[float, float]:
     """Width and height in points."""
-    width, height = ax.bbox.size * 72 / ax.figure.dpi
-    return float(width), float(height)
+    return 72 * ax.bbox.width / ax.figure.dpi, 72 * ax.bbox.height / ax.figure.dpi
 
 
 def make_room(ax: Axes) -> None:
@@ -39,14 +38,11 @@ def make_room(ax: Axes) -> None:
     figure = ax.figure.figure
     if (engine := figure.get_layout_engine()) is not None:
         engine.execute(figure)
-    whole, inner, outer = ax.figure.bbox.padded(-2), ax.bbox, ax.get_tightbbox()
-    if outer is None:
+    if (tight := ax.get_tightbbox()) is None or (engine is not None and ax.get_subplotspec()):
         return
-    low = inner.min + np.maximum(0, whole.min - outer.min)
-    high = inner.max - np.maximum(0, outer.max - whole.max)
-    is_managed = engine is not None and ax.get_subplotspec() is not None
-    if not is_managed and (high - low > inner.size / 5).all() and (high - low < inner.size).any():
-        ax.set_position(
-            Bbox(np.array([low, high])).transformed(ax.figure.transSubfigure.inverted())
-        )
+    whole, inner, outer = (box.get_points() for box in (ax.figure.bbox.padded(-2), ax.bbox, tight))
+    overflow = np.array([np.maximum(0, whole[0] - outer[0]), np.minimum(0, whole[1] - outer[1])])
+    corners = inner + overflow
+    if overflow.any() and (np.diff(corners, axis=0) > np.diff(inner, axis=0) / 5).all():
+        ax.set_position(Bbox(corners).transformed(ax.figure.transSubfigure.inverted()))
         ax.set_in_layout(True)

@@ -106,7 +106,7 @@ def refuse_broken_matrix(table: pd.DataFrame) -> None:
     is_mirrored = False
     if side >= 3 and all(dtype.kind in "iuf" for dtype in corner.dtypes):
         cells = corner.to_numpy(float)
-        is_filled = np.count_nonzero(cells) >= side * (side - 1) / 2
+        is_filled = int(np.count_nonzero(cells)) >= side * (side - 1) / 2
         is_mirrored = is_filled and np.array_equal(cells, cells.T) and not cells.diagonal().any()
     shared = (
         0 if isinstance(table.index, pd.RangeIndex) else len(set(table.index) & set(table.columns))

@@ -45,11 +45,11 @@ class Grid:
     def texts(self, columns: Collection[int]) -> dict[int, pd.Categorical]:
         """Those columns, as the text that they were, less surrounding spaces."""
         frame = self._parse(columns, dtype=object, na_filter=False)
-        found = {}
+        found: dict[int, Any] = {}
         for at in columns:
-            codes, raw = pd.factorize(frame.pop(at).to_numpy())
+            codes, raw = pd.factorize(frame[at].to_numpy())
             merged, names = pd.factorize(np.array([text.strip() for text in raw], object))
-            found[at] = pd.Categorical.from_codes(merged[codes], pd.Index(names, object))
+            found[at] = pd.Categorical.from_codes(merged[codes], pd.Index(names, dtype="object"))
         return found
 
     def plain_numbers(self, columns: Collection[int]) -> dict[int, pd.Series]:
@@ -68,7 +68,7 @@ class Grid:
 
     def to_numbers(self, texts: pd.Categorical, column: int, name: str = "") -> Floats:
         values = self.numbers.read(CELL.join(texts.categories), self.placer(texts, column, name))
-        return values[texts.codes]
+        return values.take(texts.codes)
 
     def placer(self, texts: pd.Categorical, column: int, name: str = "") -> Callable[[int], str]:
         """Where each of a column's distinct texts first stands."""

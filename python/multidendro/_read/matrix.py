@@ -143,7 +143,8 @@ def _may_be_title(cells: list[str], below: list[Line]) -> bool:
 
 
 def _names_rows(cells: list[str], below: list[Line]) -> bool:
-    return len({line.head for line in below if is_word(line.head)} & set(cells)) > 1
+    heads = {line.head for line in below}
+    return len(heads & set(cells)) > 1 and any(map(is_word, heads))
 
 
 def _merit(form: Form, kind: str) -> float:

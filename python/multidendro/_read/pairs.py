@@ -23,7 +23,7 @@ def read_pairs(sheet: Sheet, header: bool | None) -> pd.DataFrame | None:
     for at, labels in ends.items():
         if "" in labels.categories:
             raise FileError(
-                f"{grid.placer(labels, at)(labels.categories.get_loc(''))} has no label"
+                f"{grid.placer(labels, at)(list(labels.categories).index(''))} has no label"
             )
     values: Any = grid.plain_numbers([last]).get(last)
     if values is None:

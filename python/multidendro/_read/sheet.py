@@ -143,7 +143,7 @@ def _detect_separator(lines: list[str]) -> str:
     is_spaced = any(re.match(r"\S+ +[^\s,;|]+\t", text) for text in lines[:4])
     if is_spaced and _is_mirrored([text.split(maxsplit=4) for text in lines[:4]]):
         return SPACES
-    scores = {}
+    scores: dict[str, tuple[float, float]] = {}
     for separator in ("\t", ";", ",", "|", SPACES, MIXED):
         rows = [Row(0, _split(text, separator, 0, strict=False), False) for text in lines]
         widths = [row.width for row in rows]
