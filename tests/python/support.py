@@ -1,5 +1,7 @@
 """What the tests share."""
 
+import os
+import sys
 import warnings
 from contextlib import contextmanager
 
@@ -40,6 +42,10 @@ AWKWARD_LABELS = [
     "c\\d",
     "日本語",
 ]
+
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes or fork")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
 
 
 def case_name(options):

@@ -1,0 +1,208 @@
+"""Every form of input, and the errors for what cannot be clustered."""
+
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import multidendro as md
+from support import assert_same_bits, points, ratings
+
+ABC = pd.DataFrame([[0, 2, 6], [2, 0, 5], [6, 5, 0]], index=list("ABC"), columns=list("ABC"))
+LOWER = np.tril(np.ones((3, 3), bool))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ABC,
+        ABC[list("CAB")],
+        ABC.where(LOWER),
+        ABC.where(LOWER.T, 0),
+        ABC.where(LOWER).loc[list("BCA"), list("CBA")],
+        ABC.astype("Int8"),
+        ABC.astype("float32[pyarrow]"),
+        ABC.astype(object),
+        ABC.astype({"A": "uint8", "B": "float32"}),
+        ABC.set_axis([1, 2, 3]).set_axis(["1", "2", "3"], axis=1)[["3", "1", "2"]],
+        ABC.set_axis(["iso-1", "iso-2", "3"]).set_axis(["iso.1", "iso.2", "X3"], axis=1).iloc[::-1],
+        ABC.set_axis(list("xyz")),
+        ABC.to_numpy(),
+        ABC.to_numpy().tolist(),
+        [2, 6, 5],
+        (2.0, 6, 5),
+        md.as_dist(ABC),
+    ],
+)
+def test_read_as_distances(data):
+    tree = md.hclust_multi(data)
+    assert (tree.height.tolist(), tree.kind) == ([2, 6], "distance")
+
+
+def test_read_as_observations():
+    assert md.hclust_multi(ABC, kind="observations").height.tolist() == [3, 9]
+    assert md.hclust_multi([[1, 2, 3], [4, 5, 6], [7, 8, 10]]).kind == "observations"
+    assert md.hclust_multi([[1, 2], [2, 1]]).kind == "observations"
+    assert md.hclust_multi([2, 6, 5], kind="observations").height.tolist() == [1, 4]
+    assert "observations" in repr(md.hclust_multi(points(2, 6, 5)))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        100 - ABC,
+        ABC.mask(np.eye(3, dtype=bool)),
+        ABC.where(~LOWER),
+        np.tril(ABC),
+        ABC.where(~LOWER).to_numpy(),
+        100 - ABC.to_numpy(),
+        [[0, 1, 2], [3, 0, 4], [5, 6, 0]],
+    ],
+)
+def test_doubtful_squares_ask_for_the_kind(data):
+    with pytest.raises(ValueError, match='kind="similarity"'):
+        md.hclust_multi(data)
+
+
+def test_with_a_kind_the_diagonal_takes_no_part():
+    for data in (ABC + 9 * np.eye(3), np.tril(ABC), ABC.where(~LOWER), ABC + np.diag([np.inf] * 3)):
+        assert md.hclust_multi(data, kind="distance").height.tolist() == [2, 6]
+    assert md.hclust_multi(100 - ABC, kind="similarity").to_scipy()[:, 2].tolist() == [2, 6]
+
+
+@pytest.mark.parametrize("method", ["single", "geometric", "ward.D2"])
+def test_noise_is_mended(method):
+    noisy = md.as_dist([0.4, 1, 1, 1, 1, -1e-16], list("ABCD")).to_frame()
+    assert md.hclust_multi(noisy.to_numpy()[np.triu_indices(4, 1)], method).height[0] == 0
+    noisy.loc["B", "A"] += 1e-13
+    noisy.loc["A", "A"] = 2e-16
+    assert md.hclust_multi(noisy, method).height[:2] == pytest.approx([0, 0.4], abs=1e-13)
+    assert_same_bits(md.hclust_multi(noisy, method), md.hclust_multi(noisy.iloc[::-1], method))
+
+
+def test_float32_has_more_noise():
+    noisy = ABC.astype("float32")
+    noisy.loc["A", "B"] += np.float32(1e-6)
+    assert md.hclust_multi(noisy).height[0] == pytest.approx(2)
+    with pytest.raises(ValueError, match="not symmetric"):
+        md.hclust_multi(noisy.astype(float))
+
+
+def changed(row, column, value, both=False):
+    frame = ABC.astype(object if isinstance(value, str) else float)
+    frame.loc[row, column] = value
+    if both:
+        frame.loc[column, row] = value
+    return frame
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (changed("B", "A", 7), {}, "'A' to 'B' is 2.0, but 'B' to 'A' is 7.0"),
+        (changed("B", "C", np.nan), {}, "no value for 'B' and 'C'"),
+        (changed("B", "C", np.inf, both=True), {}, "'B' and 'C' is infinite"),
+        (changed("B", "C", "x"), {}, "column 'C' holds text such as 'x' .row 'B'"),
+        (changed("B", "C", -1, both=True), {"method": "ward.D"}, "'B' and 'C' is negative"),
+        (changed("B", "C", -1, both=True), {"method": "versatile", "power": -np.inf}, "negative"),
+        (ABC, {"metric": "manhattan"}, "metric is for observations"),
+        (ABC, {"kind": "similarity", "method": "ward.D2"}, "not similarities"),
+        (ABC.iloc[:2], {"kind": "distance"}, "2 rows and 3 columns"),
+        (md.as_dist(ABC), {"kind": "observations"}, "cannot be read as observations"),
+        ([1, np.nan, 2], {}, "between 0 and 2 is missing"),
+        ([1, 2, -np.inf], {"method": "single"}, "between 1 and 2 is infinite"),
+        (np.ma.array([1, 2, 3], mask=[0, 1, 0]), {}, "between 0 and 2 is missing"),
+        ([1, 2, 3, 4], {}, "no number of items has 4 pairs"),
+        (np.array([1j, 2, 3]), {}, "needs numbers"),
+        ([], {}, "nothing to cluster"),
+        (pd.DataFrame({"x": []}), {}, "no rows"),
+        (pd.DataFrame(index=[1, 2]), {}, "no columns"),
+        (np.zeros((2, 2, 2)), {}, "3 dimensions"),
+        ([[1, 2], [3]], {}, "differ in length"),
+        ("data.csv", {}, "read_table"),
+        (None, {}, "not a NoneType"),
+        (pd.DataFrame({"x": [1, 2, 3], "who": list("abc")}), {}, "column 'who'.*set_index.*gower"),
+    ],
+)
+def test_bad_data(data, options, message):
+    with pytest.raises(ValueError, match=message):
+        md.hclust_multi(data, **options)
+
+
+@pytest.mark.parametrize("method", ["single", "average"])
+def test_the_first_bad_pair_is_named_whatever_the_threads(method, many_cores):
+    condensed = np.ones(1500 * 1499 // 2)
+    condensed[[1600, -5, 700_000]] = np.nan
+    with pytest.raises(ValueError, match="between 1 and 103 is missing"):
+        md.hclust_multi(condensed, method, threads=4)
+
+
+def test_negative_distances_warn():
+    with pytest.warns(md.DataWarning, match="down to -1 between 'B' and 'C'"):
+        assert md.hclust_multi(changed("B", "C", -1, both=True)).height.tolist() == [-1, 6]
+
+
+@pytest.mark.parametrize(
+    "dtype", [*np.typecodes["AllInteger"], *np.typecodes["Float"], ">f8", ">i2", object]
+)
+def test_every_number_type_and_layout(dtype):
+    table = ratings(20).to_numpy()
+    given = np.asarray(md.dist(table, "manhattan"))
+    expected = md.hclust_multi(given, "average")
+    square = md.as_dist(given).to_frame().to_numpy().astype(dtype)
+    for data in (given.astype(dtype), np.repeat(given.astype(dtype), 2)[::2], square, square.T):
+        before = data.copy()
+        assert_same_bits(md.hclust_multi(data, "average"), expected)
+        assert np.array_equal(data, before)
+    for rows in (table.astype(dtype), np.asfortranarray(table.astype(dtype))):
+        assert_same_bits(md.hclust_multi(rows, "average", metric="manhattan"), expected)
+        assert np.array_equal(md.dist(rows, "mismatch"), md.dist(table, "mismatch"))
+
+
+def peak_of(action):
+    tracemalloc.start()
+    try:
+        action()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32", "uint8", "int64"])
+def test_a_read_only_map_is_used_where_it_lies(dtype, tmp_path):
+    np.save(tmp_path / "d.npy", np.asarray(md.dist(ratings(1500), "manhattan")).astype(dtype))
+    mapped = np.load(tmp_path / "d.npy", mmap_mode="r")
+    assert peak_of(lambda: md.hclust_multi(mapped, "average")) < mapped.size / 2
+
+
+def test_a_square_frame_is_condensed_without_a_copy_of_its_size():
+    square = md.dist(ratings(2000)).to_frame()
+    for frame in (square, pd.DataFrame(dict(square.items()), copy=False).iloc[:, ::-1]):
+        assert peak_of(lambda frame=frame: md.as_dist(frame)) < 0.7 * square.size * 8
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index([30, 10, 20], name="id"),
+        pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)], names=["x", "y"]),
+        pd.date_range("2024-01-01", periods=3),
+        pd.Index(["g", "g", "h"]),
+        pd.Index([1, "1", None]),
+    ],
+)
+def test_every_result_carries_the_labels(index):
+    rows = pd.Series([0, 10, 1], index=index)
+    tree = md.hclust_multi(rows)
+    for labels in (
+        tree.labels,
+        tree.cutree(2).index,
+        md.dist(rows).labels,
+        tree.cophenetic().labels,
+    ):
+        pd.testing.assert_index_equal(labels, index)
+    assert tree.cutree(2).tolist() == [1, 2, 1]
+    assert tree.leaves(1).equals(index[[0, 2]])
+    assert tree.equals(md.hclust_multi(rows.iloc[::-1]))
+    assert md.measures(tree, rows)["sdr"] == 1
