@@ -4,7 +4,7 @@ file(STRINGS cpp/include/multidendro/version.hpp version_line REGEX "version = "
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(multidendro VERSION ${version} LANGUAGES CXX)
 
-option(MULTIDENDRO_TESTS "Build the engine's tests and example" OFF)
+option(MULTIDENDRO_TESTS "Build the engine's tests" OFF)
 option(MULTIDENDRO_WERROR "Treat warnings in this project's own targets as errors" OFF)
 
 include(GNUInstallDirs)
@@ -35,7 +35,7 @@ function(multidendro_own_target target)
   if(MSVC)
     target_compile_options(${target} PRIVATE /W3 /bigobj /utf-8 $<$<BOOL:${MULTIDENDRO_WERROR}>:/WX>)
   else()
-    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-psabi
       $<$<BOOL:${MULTIDENDRO_WERROR}>:-Werror>)
   endif()
 endfunction()

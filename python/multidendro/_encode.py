@@ -1,5 +1,7 @@
 """A frame of observations as the arrays that the engine measures, with nothing lost on the way."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 

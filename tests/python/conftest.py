@@ -8,6 +8,15 @@ from multidendro import _core, _system
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Where the reference data are given, as in CI, nothing has a reason to be skipped."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and os.environ.get("MULTIDENDRO_REFERENCE"):
+        report.outcome = "failed"
+    return report
+
+
 @pytest.fixture(scope="session")
 def reference():
     """Other people's data, which is not part of the project. A missing file is a failure."""

@@ -1,0 +1,84 @@
+"""Lint, type-check and test everything, in an environment of its own under build/."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import venv
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "build"
+ENVIRONMENT = BUILD / f"check-{sys.version_info.major}.{sys.version_info.minor}"
+TOOLS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+SANITIZERS = {"address": "address,undefined", "thread": "thread"}
+
+
+def run(tool: str, *arguments: str | Path) -> None:
+    print("+", tool, *arguments[:8], flush=True)
+    path = f"{TOOLS}{os.pathsep}{os.environ['PATH']}"
+    command = [shutil.which(tool, path=path) or tool, *arguments]
+    subprocess.run(command, cwd=ROOT, env=os.environ | {"PATH": path}, check=True)
+
+
+def install() -> None:
+    if not TOOLS.exists():
+        venv.create(ENVIRONMENT, with_pip=True)
+    run("python", "-m", "pip", "install", "--quiet", "--upgrade", "pip")
+    strict = "--config-settings=cmake.define.MULTIDENDRO_WERROR=ON"
+    run("python", "-m", "pip", "install", "--quiet", "-r", "ci/requirements.txt")
+    run("python", "-m", "pip", "install", "--quiet", strict, ".[test]")
+
+
+def lint() -> None:
+    run("ruff", "check", ".")
+    run("ruff", "format", "--check", ".")
+    sources = [path for top in ("cpp", "tests") for path in (ROOT / top).rglob("*.[ch]pp")]
+    run("clang-format", "--dry-run", "--Werror", *(path.relative_to(ROOT) for path in sources))
+    run("mypy", "--strict")
+
+
+def build_and_test(source: str, name: str, *settings: str) -> None:
+    folder = BUILD / name
+    run("cmake", "-S", source, "-B", folder, "-G", "Ninja", "--log-level=WARNING", *settings)
+    run("cmake", "--build", folder)
+    # Older sanitizers cannot cope with how widely recent kernels scatter addresses.
+    fixed_addresses = ["setarch", platform.machine(), "-R"] if _can_fix_addresses() else []
+    run(*fixed_addresses, "ctest", "--test-dir", folder, "--output-on-failure", "--no-tests=error")
+
+
+def _can_fix_addresses() -> bool:
+    command = ["setarch", platform.machine(), "-R", "true"]
+    return bool(shutil.which("setarch")) and subprocess.run(command, check=False).returncode == 0
+
+
+def test_under_sanitizer(name: str) -> None:
+    flags = f"-O1 -g1 -fsanitize={SANITIZERS[name]} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
+    options = ("-DMULTIDENDRO_TESTS=ON", "-DMULTIDENDRO_WERROR=ON", f"-DCMAKE_CXX_FLAGS={flags}")
+    build_and_test(".", name, *options)
+
+
+def test_cpp() -> None:
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(test_under_sanitizer, SANITIZERS))
+    prefix = BUILD / "installed"
+    run("cmake", "--install", BUILD / "address", "--prefix", prefix)
+    build_and_test("cpp/example", "find-package", f"-DCMAKE_PREFIX_PATH={prefix}")
+    build_and_test("cpp/example", "add-subdirectory", f"-DMULTIDENDRO_SOURCE={ROOT}")
+
+
+def main() -> int:
+    try:
+        install()
+        lint()
+        test_cpp()
+        run("python", "-m", "pytest", "--quiet", "--numprocesses=auto", "--maxprocesses=4")
+    except subprocess.CalledProcessError as error:
+        return error.returncode
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,170 @@
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <vector>
+
+#include "testing.hpp"
+
+namespace testing {
+namespace {
+
+using Leaf = std::uint64_t;
+
+Leaf mix(Leaf a, Leaf b) {
+  a = (a ^ b) * 0x9e3779b97f4a7c15u;
+  return a ^ a >> 29;
+}
+
+// Of the clusters and every bit of their intervals, whatever the order of rows and children.
+Leaf fingerprint(const Tree& tree, bool reversed = false) {
+  std::vector<Leaf> prints;
+  for (size_t i = 0; i < tree.leaves; ++i)
+    prints.push_back(mix(1, reversed ? tree.leaves - i : i + 1));
+  for (size_t node = 0; node < tree.nodes(); ++node) {
+    Leaf print = 0;
+    for (const Id child : children_of(tree, node)) print += prints[child];
+    for (const double value : {tree.lower[node], tree.upper[node], tree.natural[node]}) {
+      print = mix(print, bit_cast<Leaf>(value));
+    }
+    prints.push_back(print);
+  }
+  return prints.back();
+}
+
+std::vector<double> reversed_rows(const std::vector<double>& cells, size_t width) {
+  std::vector<double> reversed;
+  for (size_t at = cells.size(); at > 0; at -= width) {
+    reversed.insert(reversed.end(), &cells[at - width], &cells[at - 1] + 1);
+  }
+  return reversed;
+}
+
+std::vector<double> condense(const Proximities& source, size_t threads = 1) {
+  std::vector<double> values(pairs_of(source.items()));
+  Team team(threads, {});
+  write_condensed(source, team, values.data());
+  return values;
+}
+
+TEST(the_papers_figure) {
+  const int condensed[] = {2, 4, 7, 2, 5, 3};
+  const Tree tree = cluster_condensed(condensed, 4, with(Method::average));
+  CHECK((tree.children == std::vector<std::int64_t>{0, 1, 2, 3, 4}));
+  CHECK((tree.lower == std::vector<double>{2, 5} && tree.upper == std::vector<double>{4, 5}));
+  CHECK(tree.natural[0] == 8.0 / 3);
+  CHECK(cluster_condensed(condensed, 1).nodes() == 0);
+}
+
+// Prints each fingerprint, for ci/platforms.sh to compare between compilers and processors.
+TEST(row_order_threads_and_vector_width_change_no_bit) {
+  for (const unsigned levels : {5u, 1000u}) {
+    const size_t rows = 1000, width = 5;
+    const std::vector<double> cells = ratings(rows * width, levels),
+                              turned = reversed_rows(cells, width);
+    for (const Method method : all_methods) {
+      use_simd(Simd::baseline);
+      const Leaf expected = fingerprint(cluster_table({cells.data(), rows, width}, with(method)));
+      std::printf("fingerprint %u %d %llx\n", levels, static_cast<int>(method),
+                  static_cast<unsigned long long>(expected));
+      use_simd(levels == 5 ? Simd::avx2 : Simd::avx512);
+      CHECK(fingerprint(cluster_table({turned.data(), rows, width}, with(method, 3)), true) ==
+            expected);
+    }
+  }
+}
+
+TEST(the_spanning_forest_gives_what_the_plain_loop_gives) {
+  for (const size_t rows : {2u, 257u, 700u}) {
+    const std::vector<double> cells = ratings(rows * 3, 14);
+    const std::vector<double> matrix =
+        condense(NumberTable(cells.data(), rows, 3, Metric::manhattan, 2));
+    const Condensed<double> source(matrix.data(), rows);
+    Options options = with(Method::single, 3);
+    options.similarity = rows == 257;
+    options.atol = 0.05;
+    CHECK(fingerprint(Run(source, options).cluster()) ==
+          fingerprint(Run(source, options).from_rows()));
+  }
+}
+
+TEST(parts_add_up_to_the_whole) {
+  const std::vector<double> cells = ratings(900 * 4, 6);
+  const NumberTable table(cells.data(), 900, 4, Metric::euclidean, 2);
+  const Options options = with(Method::single, 2);
+  Run run(table, options);
+  Forest forest(900);
+  for (size_t part = 0; part < 3; ++part)
+    forest.add(spanning_forest(run.leaves(), run.team(), {part, 3}));
+  const SingleLinkage linkage(run.leaves(), forest);
+  std::vector<double> widest = linkage.widest(run.team(), {0, 2});
+  const std::vector<double> rest = linkage.widest(run.team(), {1, 2});
+  for (size_t node = 0; node < rest.size(); ++node)
+    widest[node] = greater(widest[node], rest[node]);
+  CHECK(fingerprint(linkage.tree(widest)) == fingerprint(run.cluster()));
+}
+
+TEST(centroids_and_pair_groups_give_the_clusters_of_the_rows) {
+  const std::vector<double> cells = ratings(600 * 3, 100'000);
+  const NumberTable table(cells.data(), 600, 3, Metric::euclidean, 2);
+  for (const Method method : {Method::ward_d2, Method::centroid_d2}) {
+    const Options options = with(method, 2);
+    const Tree plain = Run(table, options).from_rows();
+    for (const Tree& tree :
+         {Run(table, options).from_centroids(table), Run(table, options).cluster_pairs().tree}) {
+      CHECK(tree.children == plain.children);
+      CHECK(std::abs(tree.height.back() / plain.height.back() - 1) < 1e-12);
+    }
+  }
+}
+
+TEST(every_metric_is_the_same_alone_and_in_a_tile) {
+  const size_t rows = 70, width = 300;
+  std::vector<double> cells = ratings(rows * width, 4, 1);
+  const std::vector<std::uint8_t> codes(cells.begin(), cells.end());
+  const std::vector<Word> words(cells.begin(), cells.begin() + rows * 4);
+  const auto check = [&](const Proximities& source) {
+    const std::vector<double> all = condense(source, 2);
+    Team team(1, {});
+    for (Id j = 4; j < rows; ++j) {
+      const Id i = 3;
+      double alone = 0;
+      source.read({&j, 1}, {&i, 1}, {&alone, 1}, team.caller());
+      CHECK(alone == all[row_origin(rows, i) + j]);
+    }
+  };
+  check(CodeTable<std::uint8_t>(codes.data(), rows, width, true));
+  check(BitTable(words.data(), rows, 256, false, Count::dice));
+  for (const double gap : {1.0, not_a_number}) {
+    cells[3 * width + 1] = gap;
+    check(GowerTable(cells.data(), rows, std::vector<unsigned char>(width, 1)));
+    for (int metric = 0; metric <= static_cast<int>(Metric::correlation); ++metric) {
+      check(NumberTable(cells.data(), rows, width, static_cast<Metric>(metric), 3));
+    }
+  }
+}
+
+TEST(a_tree_fits_its_own_cophenetic_matrix) {
+  const std::vector<double> cells = ratings(300 * 2, 30);
+  const Tree tree = cluster_table({cells.data(), 300, 2});
+  const Cophenetic joins(tree, tree.height);
+  const std::vector<double> matrix = condense(joins);
+  CHECK(cluster_condensed(matrix.data(), 300).children == tree.children);
+  Team team(2, {});
+  CHECK(measure_fit(Condensed<double>(matrix.data(), 300), joins, 1, team).squared_error == 0);
+}
+
+TEST(logarithm_and_exponential_are_accurate) {
+  for (double x = -700; x < 700; x += 0.137) {
+    CHECK(std::abs(scaled_exp(1, x) / std::exp(x) - 1) < 4 * epsilon);
+    const double y = std::exp(x);
+    CHECK(std::abs(log_ratio(y, 1) - std::log(y)) <= 4 * epsilon * std::abs(x));
+  }
+  CHECK(std::abs(scaled_exp(1e-300, log_ratio(1e300, 1e-300)) / 1e300 - 1) < 1e-12);
+}
+
+TEST(pair_indices_go_beyond_32_bits) {
+  CHECK(row_origin(200'000, 199'998) + 199'999 == 19'999'899'999u);
+}
+
+}  // namespace
+}  // namespace testing
