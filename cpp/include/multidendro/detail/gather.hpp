@@ -7,7 +7,7 @@
 
 namespace multidendro::detail {
 
-inline constexpr size_t requests_ahead = 80;
+inline constexpr size_t requests_ahead = 160;
 
 // out[i] = *address(i)
 template <class Address>

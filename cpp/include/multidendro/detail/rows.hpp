@@ -91,7 +91,7 @@ class Rows {
     const Ids added = live.slice(live.size() - count);
     if (used_ + count > length_) {
       used_ = 0;
-      length_ = live.size() + live.size() / 8 + 64;
+      length_ = live.size() + live.size() / 16 + 64;
       layouts_.emplace_back(added[count - 1] + 1 + length_ - live.size());
       for (const Id id : live.slice(0, live.size() - count)) layouts_.back()[id] = used_++;
     }
