@@ -62,7 +62,7 @@ def shapes() -> Rows:
     yield ["Shape", "Least × at 2,000", "Least × at 20,000", "Steepest growth"]
     for name, make in inputs.SHAPES.items():
         times = []
-        for n, rounds in ((2000, 7), (20_000, 2)):
+        for n, rounds in ((2000, 7), (20_000, 1)):
             given = make(n)
             peers = {m: partial(fastcluster.linkage, given, x) for m, x in METHODS.items()}
             times.append([seconds(ours(given, m), peers[m], rounds=rounds) for m in METHODS])
@@ -182,7 +182,8 @@ def around() -> Rows:
             square.round(digits).to_csv(path := Path(folder) / "matrix.csv")
             readers = (md.read_dist, partial(pd.read_csv, index_col=0))
             (own, _, extra), (peer, _, _) = (in_new_process(_read, x, path) for x in readers)
-            note = f"{own / peer:.2f} of `read_csv`'s time; {extra / 8 / square.size:.1f} square arrays"
+            arrays = extra / 8 / square.size
+            note = f"{own / peer:.2f} of `read_csv`'s time; {arrays:.1f} square arrays"
             yield [f"`read_dist`, 5,000 × 5,000, up to {digits} decimals", own, note]
 
 

@@ -117,6 +117,21 @@ TEST(centroids_and_pair_groups_give_the_clusters_of_the_rows) {
   }
 }
 
+// Without ties the pair-group loop does the same arithmetic, and it drafts nothing.
+TEST(drafted_rows_have_the_bits_of_plain_ones) {
+  std::vector<double> cells = ratings(900 * 3, 1'000'000'000);
+  for (const bool chain : {false, true}) {
+    for (size_t i = 0; chain && i < cells.size(); ++i) cells[i] += 1e8 * static_cast<double>(i * i);
+    const NumberTable table(cells.data(), 900, 3, Metric::euclidean, 2);
+    for (const Method method :
+         {Method::complete, Method::average, Method::centroid_d2, Method::ward_d}) {
+      const Options options = with(method, 3);
+      CHECK(fingerprint(Run(table, options).from_rows()) ==
+            fingerprint(Run(table, options).cluster_pairs().tree));
+    }
+  }
+}
+
 TEST(every_metric_is_the_same_alone_and_in_a_tile) {
   const size_t rows = 70, width = 300;
   std::vector<double> cells = ratings(rows * width, 4, 1);

@@ -20,10 +20,17 @@
 
 namespace multidendro::detail {
 
+// Two clusters that are likely to merge soon. `first` has the smaller id.
+struct Couple {
+  Id first, second;
+  double distance;
+};
+
 // What the loop asks of whatever keeps the distances.
 class Store {
  public:
   using Visit = std::function<void(const double* distances, Ids others)>;
+  using Forecast = std::function<std::vector<Couple>(size_t most)>;
   virtual ~Store() = default;
 
   // Fills in the lists of the leaves.
@@ -32,8 +39,10 @@ class Store {
   // Shows a row a block at a time. Dead clusters are left out or infinitely far away.
   virtual void scan(Id owner, Worker& worker, const Visit& visit) const = 0;
 
-  // Makes the groups' nodes, which `Clusters` already lists, and fills in their lists.
-  virtual std::vector<Fusion> merge(const Groups& groups, Nearest* nearest) = 0;
+  // Makes the groups' nodes, which `Clusters` already lists, and fills in their lists. The
+  // forecast is there for a store that gains by working ahead; it has no bearing on the result.
+  virtual std::vector<Fusion> merge(const Groups& groups, Nearest* nearest,
+                                    const Forecast& forecast) = 0;
 };
 
 class Agglomeration {
@@ -60,7 +69,8 @@ class Agglomeration {
       const size_t pairs_before = pairs_of(live());
       Id node = clusters_.next_id();
       clusters_.merge(groups);
-      const std::vector<Fusion> fusions = store_.merge(groups, &nearest_[node]);
+      const std::vector<Fusion> fusions =
+          store_.merge(groups, &nearest_[node], [this](size_t most) { return forecast(most); });
       for (size_t g = 0; g < groups.size(); ++g) {
         add_node(tree, groups[g], step, scale_, window, fusions[g]);
         enqueue(node++);
@@ -112,6 +122,27 @@ class Agglomeration {
                 [&](size_t i, Worker& worker) { rescan(rows_[i], worker); });
       for (const Id row : rows_) enqueue(row);
     }
+  }
+
+  // The closest pairs that the top of the queue knows of.
+  std::vector<Couple> forecast(size_t most) {
+    std::vector<Couple> couples;
+    std::vector<Id> seen;
+    while (!queue_.empty() && seen.size() < most) {
+      const auto [bound, row] = queue_.top();
+      queue_.pop();
+      forget_dead(row);
+      if (!clusters_.is_live(row) || nearest_[row].bound() != bound) {
+        enqueue(row);
+        continue;
+      }
+      seen.push_back(row);
+      if (nearest_[row].is_stale()) continue;
+      const Id other = nearest_[row].begin()->id;
+      couples.push_back({lesser(row, other), greater(row, other), bound});
+    }
+    for (const Id row : seen) enqueue(row);
+    return couples;
   }
 
   // Takes every row that may hold a tie off the queue, into `rows_`, and links its tied pairs.

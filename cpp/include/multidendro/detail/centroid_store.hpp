@@ -46,7 +46,7 @@ class CentroidStore final : public Store {
     }
   }
 
-  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest) override {
+  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest, const Forecast&) override {
     std::vector<Fusion> fusions =
         Within<CentroidStore>(*this, clusters_, groups, team_).fusions(Average{});
     const Ids nodes = clusters_.live().slice(clusters_.live().size() - groups.size());

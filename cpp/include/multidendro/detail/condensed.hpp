@@ -50,11 +50,10 @@ class Condensed final : public Proximities {
       double* to = out.row(i) + skip;
       const Id first = later[0];
       const Number* from = at(rows[i], first);
-      if (later[later.size() - 1] - first == later.size() - 1) {
-        // The stretches of a tile are too short for the processor to notice and read ahead.
+      const Id last = later[later.size() - 1];
+      if (last - first == later.size() - 1) {
         if (i + 2 < rows.size() && rows[i + 2] < first) {
-          const Number* coming = at(rows[i + 2], first);
-          for (size_t j = 0; j < later.size(); j += 64 / sizeof(Number)) prefetch(coming + j);
+          prefetch_stretch(at(rows[i + 2], first), at(rows[i + 2], last));
         }
         simd_for(later.size(), [=](size_t j) { to[j] = static_cast<double>(from[j]); });
       } else {

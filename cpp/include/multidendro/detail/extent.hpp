@@ -49,6 +49,14 @@ inline Census take_census(const double* values, size_t count) {
   });
 }
 
+inline bool all_finite(const double* values, size_t count) {
+  return vectorized([=]() MULTIDENDRO_INLINE {
+    std::uint64_t overflows = 0;
+    for (size_t i = 0; i < count; ++i) overflows |= !(std::abs(values[i]) <= largest_double);
+    return overflows == 0;
+  });
+}
+
 // Where the first of the least values stands. NaN counts as greater than any other.
 inline size_t first_least(const double* values, size_t count) {
   double least = infinity;

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "agglomerate.hpp"
 #include "clusters.hpp"
 #include "linkages.hpp"
 #include "rows.hpp"
@@ -19,16 +20,29 @@ class Fuser {
 
   // The common case: two children, `between` apart, and clusters that stay as they are.
   double* pair_to_clusters(Ids children, double between, Ids others) {
-    const size_t count = others.size();
-    const Tile tile{worker_.tile.room<double>(3 * padded(count)), padded(count)};
+    const Tile tile = read_children(children, others);
+    return pair_to_clusters({children[0], children[1], between}, tile.row(0), tile.row(1), others);
+  }
+
+  // The distances from the children of one or more pairs, ascending.
+  Tile read_children(Ids children, Ids others) {
+    const size_t stride = padded(others.size());
+    const Tile tile{worker_.tile.room<double>(children.size() * stride), stride};
     rows_.read(children, others, tile, worker_);
-    double *to_a = tile.row(0), *to_b = tile.row(1), *weights = tile.row(2);
-    if constexpr (Linkage::uses_weight) clusters_.read_weights(others, weights);
-    const double wa = clusters_.weight(children[0]), wb = clusters_.weight(children[1]);
-    simd_for(count, [=, linkage = linkage_](size_t j) MULTIDENDRO_INLINE {
-      const double weight = Linkage::uses_weight ? weights[j] : 1;
-      to_a[j] = linkage.pair({to_a[j], to_b[j], between, wa, wb, weight}).tidy;
-    });
+    if constexpr (Linkage::uses_weight) {
+      clusters_.read_weights(others, weights_ = worker_.columns.room<double>(others.size()));
+    }
+    return tile;
+  }
+
+  // From two rows of the tile that was read last. The result takes the place of the first.
+  double* pair_to_clusters(Couple couple, double* to_a, const double* to_b, Ids others) const {
+    const double wa = clusters_.weight(couple.first), wb = clusters_.weight(couple.second);
+    simd_for(others.size(),
+             [=, linkage = linkage_, weights = weights_](size_t j) MULTIDENDRO_INLINE {
+               const double weight = Linkage::uses_weight ? weights[j] : 1;
+               to_a[j] = linkage.pair({to_a[j], to_b[j], couple.distance, wa, wb, weight}).tidy;
+             });
     return to_a;
   }
 
@@ -131,6 +145,7 @@ class Fuser {
   const Rows& rows_;
   const Clusters& clusters_;
   Worker& worker_;
+  double* weights_ = nullptr;
 };
 
 }  // namespace multidendro::detail

@@ -9,6 +9,13 @@ namespace multidendro::detail {
 
 inline constexpr size_t requests_ahead = 160;
 
+// Asks for a stretch that is too short for the processor to notice and read ahead by itself.
+template <class T>
+void prefetch_stretch(const T* first, const T* last) {
+  constexpr std::ptrdiff_t line = 64 / sizeof(T);
+  for (std::ptrdiff_t at = 0; at <= last - first; at += line) prefetch(first + at);
+}
+
 // out[i] = *address(i)
 template <class Address>
 void gather_scattered(size_t count, double* out, Address address) {

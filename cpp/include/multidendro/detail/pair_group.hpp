@@ -16,7 +16,6 @@
 #include "leaves.hpp"
 #include "linkages.hpp"
 #include "nodes.hpp"
-#include "row_store.hpp"
 
 namespace multidendro::detail {
 
@@ -114,7 +113,7 @@ class PairGroup {
       const Update result = linkage.pair({da[k], db[k], h, wa, wb, weights[k]});
       merged[k] = tidy ? result.tidy : result.raw;
     });
-    check_no_overflow(merged, others.size());
+    if (!all_finite(merged, others.size())) throw_overflow();
     for (size_t k = 0; k < others.size(); ++k) {
       cell(a, others[k]) = merged[k];
       cell(b, others[k]) = infinity;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "agglomerate.hpp"
+#include "drafts.hpp"
 #include "fuse.hpp"
 #include "leaves.hpp"
 #include "rows.hpp"
@@ -13,15 +14,6 @@
 #include "within.hpp"
 
 namespace multidendro::detail {
-
-inline void check_no_overflow(const double* values, size_t count) {
-  const std::uint64_t overflows = vectorized([=]() MULTIDENDRO_INLINE {
-    std::uint64_t any = 0;
-    for (size_t i = 0; i < count; ++i) any |= !(std::abs(values[i]) <= largest_double);
-    return any;
-  });
-  if (overflows) throw_overflow();
-}
 
 template <class Linkage>
 class RowStore final : public Store {
@@ -32,7 +24,8 @@ class RowStore final : public Store {
         leaves_(leaves),
         clusters_(clusters),
         team_(team),
-        rows_(leaves, memory_limit, team) {}
+        rows_(leaves, memory_limit, team),
+        drafts_(linkage_, rows_, clusters, team) {}
 
   void first_scan(Nearest* nearest) override {
     leaves_.checked_sweep(team_, "nearest neighbours", [&](const Stretch& stretch) {
@@ -51,15 +44,23 @@ class RowStore final : public Store {
     }
   }
 
-  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest) override {
+  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest,
+                            const Forecast& forecast) override {
     const Within<Rows> within(rows_, clusters_, groups, team_);
-    Step step{groups, within.fusions(linkage_), {}, {}};
+    Step step{groups, within.fusions(linkage_), {}, {}, {}};
     if (clusters_.live().size() == 1) return step.fusions;
     step.sides = within.sides(linkage_);
     for (size_t g = 0; g + 1 < groups.size(); g += step.blocks.back().leaders().size()) {
       step.blocks.emplace_back(groups, step.sides, g, group_width);
     }
-    rows_.add(clusters_.live(), groups.size());
+    if (rows_.admit(clusters_.live(), groups.size())) drafts_.discard_all();
+    drafts_.prepare(groups, step.fusions, forecast);
+    for (size_t g = 0; g < groups.size(); ++g) {
+      const std::optional<Draft> draft = drafts_.take(groups[g]);
+      rows_.append(draft ? draft->row : rows_.blank());
+      step.lacks_from.push_back(draft ? draft->lacks_from : 0);
+      if (draft) nearest[g] = draft->nearest;
+    }
     for (size_t first = 0; first < groups.size(); first += batch) {
       write_rows(step, first, lesser(groups.size(), first + batch), nearest);
     }
@@ -68,13 +69,14 @@ class RowStore final : public Store {
   }
 
  private:
-  static constexpr size_t scan_width = 2048, group_width = 256, batch = 128;
+  static constexpr size_t scan_width = 2048, cluster_width = 512, group_width = 256, batch = 128;
 
   struct Step {
     const Groups& groups;
     std::vector<Fusion> fusions;
     std::vector<Side> sides;
     std::vector<GroupColumns> blocks;
+    std::vector<Id> lacks_from;  // the first bystander that each group's row has yet to get
   };
 
   // Takes one block of columns through some of the step's groups. The columns are earlier groups of
@@ -87,23 +89,25 @@ class RowStore final : public Store {
 
   // Lists the tasks that write the rows of the groups from `first` to `last`; returns their work.
   size_t plan(const Step& step, Ids bystanders, size_t first, size_t last) {
-    size_t children = 0, columns = bystanders.size();
-    for (size_t g = first; g < last; ++g) children += step.groups[g].size();
+    size_t children = 0, reads = 0, at = bystanders.size();
+    for (size_t g = first; g < last; ++g) {
+      const size_t written = bystanders.count_below(step.lacks_from[g]);
+      children += step.groups[g].size();
+      reads += step.groups[g].size() * (bystanders.size() - written);
+      at = lesser(at, written);
+    }
     tasks_.clear();
     for (const GroupColumns& block : step.blocks) {
       const size_t groups_a_task = 1 + batch * group_width / block.ids().size();
       for (size_t g = greater(first, block.first_group() + 1); g < last; g += groups_a_task) {
         tasks_.push_back({&block, {nullptr, 0}, g, lesser(last, g + groups_a_task)});
       }
-      if (block.first_group() < last) columns += block.ids().size();
+      if (block.first_group() < last) reads += children * block.ids().size();
     }
-    // Blocks shrink towards the end, so that the threads finish together.
-    for (size_t at = 0; at < bystanders.size(); at += tasks_.back().bystanders.size()) {
-      const size_t share = (bystanders.size() - at) * 2 / (3 * team_.size() - 1);
-      const size_t width = std::clamp<size_t>(share, 192, children == 2 ? 2048 : 512);
-      tasks_.push_back({nullptr, bystanders.slice(at, width), first, last});
+    for (; at < bystanders.size(); at += cluster_width) {
+      tasks_.push_back({nullptr, bystanders.slice(at, cluster_width), first, last});
     }
-    return 3 * children * columns;
+    return 3 * reads;
   }
 
   void write_rows(const Step& step, size_t first, size_t last, Nearest* nearest) {
@@ -117,7 +121,8 @@ class RowStore final : public Store {
       Fuser<Linkage> fuser(linkage_, rows_, clusters_, worker);
       for (size_t g = task.first; g < task.last; ++g) {
         const Ids group = step.groups[g];
-        Ids others = task.bystanders;
+        Ids others = task.bystanders.slice(task.bystanders.count_below(step.lacks_from[g]));
+        if (!task.earlier && others.size() == 0) continue;
         const double* distances = nullptr;
         if (task.earlier) {
           others =
@@ -128,8 +133,8 @@ class RowStore final : public Store {
         } else {
           distances = fuser.to_clusters(group, step.sides[g], others);
         }
-        if constexpr (Linkage::sums) check_no_overflow(distances, others.size());
-        rows_.write(nodes[g], others, distances);
+        if (Linkage::sums && !all_finite(distances, others.size())) throw_overflow();
+        rows_.row_of(nodes[g]).write(others, distances);
         shares_[worker.index * (last - first) + g - first].nearest.offer(distances, others);
       }
     });
@@ -147,6 +152,7 @@ class RowStore final : public Store {
   const Clusters& clusters_;
   Team& team_;
   Rows rows_;
+  Drafts<Linkage> drafts_;
   std::vector<Task> tasks_;
   std::vector<Share> shares_;  // for each worker, one for each group of a batch
 };

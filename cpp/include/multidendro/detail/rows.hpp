@@ -56,6 +56,19 @@ class RowPool {
   Team& team_;
 };
 
+// A row keeps the layout that it was born with. Later rows get a new one, without the dead, so rows
+// grow shorter as the run goes on and yet none is ever moved.
+struct Row {
+  double* cells;
+  const Id* place;
+
+  double& operator[](Id other) const { return cells[place[other]]; }
+
+  void write(Ids others, const double* distances) const {
+    for (size_t j = 0; j < others.size(); ++j) (*this)[others[j]] = distances[j];
+  }
+};
+
 class Rows {
  public:
   Rows(const Leaves& leaves, size_t memory_limit, Team& team)
@@ -86,46 +99,38 @@ class Rows {
         [this](Id node) { return [row = row_of(node)](Id older) { return &row[older]; }; });
   }
 
-  // Makes rows for the last `count` of the live clusters.
-  void add(Ids live, size_t count) {
+  // Gives the last `count` of the live clusters a place in the rows to come. Returns whether that
+  // took a new layout, so that blank rows from before have no place for them.
+  bool admit(Ids live, size_t count) {
     const Ids added = live.slice(live.size() - count);
-    if (used_ + count > length_) {
+    const bool is_full = used_ + count > length_;
+    if (is_full) {
       used_ = 0;
       length_ = live.size() + live.size() / 16 + 64;
       layouts_.emplace_back(added[count - 1] + 1 + length_ - live.size());
       for (const Id id : live.slice(0, live.size() - count)) layouts_.back()[id] = used_++;
     }
-    for (const Id id : added) {
-      layouts_.back()[id] = used_++;
-      rows_.push_back({pool_.take(length_), layouts_.back().data()});
-    }
+    for (const Id id : added) layouts_.back()[id] = used_++;
+    return is_full;
   }
 
-  void write(Id owner, Ids others, const double* distances) const {
-    const Row row = row_of(owner);
-    for (size_t j = 0; j < others.size(); ++j) row[others[j]] = distances[j];
-  }
+  Row blank() { return {pool_.take(length_), layouts_.back().data()}; }
+  void discard(Row row) { pool_.give_back(row.cells); }
+
+  // Makes it the row of the next node.
+  void append(Row row) { rows_.push_back(row); }
 
   void release(const Groups& groups) {
     for (const auto& group : groups) {
       for (const Id child : group) {
-        if (child >= first_node_) pool_.give_back(row_of(child).cells);
+        if (child >= first_node_) discard(row_of(child));
       }
     }
   }
 
- private:
-  // A row keeps the layout that it was born with. Later rows get a new one, without the dead, so
-  // rows grow shorter as the run goes on and yet none is ever moved.
-  struct Row {
-    double* cells;
-    const Id* place;
-
-    double& operator[](Id other) const { return cells[place[other]]; }
-  };
-
   const Row& row_of(Id node) const { return rows_[node - first_node_]; }
 
+ private:
   const Leaves& leaves_;
   Id first_node_;
   RowPool pool_;
