@@ -211,6 +211,14 @@ def test_a_chain_takes_a_few_artists():
     assert ax.get_xticklabels() == []
 
 
+def test_bundled_lines_are_the_same_lines():
+    tree = md.hclust_multi(np.random.default_rng(0).random((1500, 2)))
+    drawn = np.concatenate([path.vertices for path in part(tree.plot(k=5), "stems").get_paths()])
+    layout = lay_out(tree)
+    stems = layout.stems(layout.branches).reshape(-1, 4)
+    assert sorted(drawn.reshape(-1, 6)[:, :4].tolist()) == sorted(stems.tolist())
+
+
 def test_heatmap_cells_follow_the_trees():
     table = TABLE.astype(float).mask(np.eye(30, 4, dtype=bool)).add_prefix("c")
     figure, axes, rows, columns = md.heatmap(

@@ -19,6 +19,7 @@ from .lettering import PLAIN, style_font, text_width
 ORIENTATIONS = ("top", "bottom", "left", "right")
 STRIP, _STRIP_GAP = 11.0, 2.5  # points
 _HAIRLINE = 0.35
+_MANY_LINES, _BUNDLE = 2000, 200
 REVERSAL_DASHES = (0, (2, 1.2))
 
 
@@ -227,8 +228,10 @@ class Canvas:
 
     def _lines(self, name: str, segments: Floats, colors: Any, **style: Any) -> None:
         style = {"linewidths": self.line_width, "capstyle": "butt", "zorder": 2} | style
-        lines = LineCollection(self._placed(segments), colors=colors, gid=name, **style)
-        self.ax.add_collection(lines, autolim=False)
+        paths = self._placed(segments)
+        if len(paths) > _MANY_LINES:
+            paths, colors, style["linewidths"] = _bundled(paths, colors, style["linewidths"])
+        self.ax.add_collection(LineCollection(paths, colors=colors, gid=name, **style), autolim=False)
 
     def _shapes(
         self, name: str, shapes: Floats, faces: Any, edges: Any, width: float, **style: Any
@@ -242,3 +245,19 @@ class Canvas:
             **style,
         )
         self.ax.add_collection(polygons, autolim=False)
+
+
+def _bundled(segments: Floats, colors: Any, widths: Any) -> tuple[list[Floats], Floats, Floats]:
+    """Lines that look alike as a few broken paths, since PDF and SVG take their time over each."""
+    looks = np.empty((len(segments), 5))
+    looks[:, :4], looks[:, 4] = np.round(colors, 2), np.round(widths, 2)
+    distinct, kinds = np.unique(looks, axis=0, return_inverse=True)
+    broken = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1)
+    paths, styles = [], []
+    # The thickest lines come last, and so lie on top.
+    for kind in np.argsort(distinct[:, 4], kind="stable"):
+        alike = broken[kinds.ravel() == kind]
+        for start in range(0, len(alike), _BUNDLE):
+            paths.append(alike[start : start + _BUNDLE].reshape(-1, 2))
+            styles.append(distinct[kind])
+    return paths, np.array(styles)[:, :4], np.array(styles)[:, 4]
