@@ -35,6 +35,10 @@ def alleles(n: int, loci: int) -> NDArray[np.uint16]:
     return table
 
 
+def bits() -> NDArray[np.bool_]:
+    return np.random.default_rng(0).random((1500, 1024)) < 0.1
+
+
 def sequence_types() -> Floats:
     """The root of the Hamming distance between the 7,856 sequence types of S. aureus."""
     path = Path(os.environ["MULTIDENDRO_REFERENCE"]) / "data/mlst_saureus.tsv"

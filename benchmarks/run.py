@@ -90,6 +90,7 @@ def vectors() -> Rows:
         "average": ours(given, "average"),
         "geometric": ours(given, "geometric"),
         "euclidean": partial(md.dist, table),
+        "jaccard": partial(md.dist, inputs.bits(), "jaccard"),
     }
     for name, job in jobs.items():
         levels = _core.Simd.__members__.values()
@@ -98,11 +99,10 @@ def vectors() -> Rows:
 
 def distances() -> Rows:
     yield ["Metric", "Table", "1 thread", "2 threads", "pdist", "× on 2"]
-    bits = np.random.default_rng(0).random((1500, 1024)) < 0.1
     tables = {
         "euclidean": inputs.mixture(6000, 50),
         "hamming": inputs.alleles(3000, 2000),
-        "jaccard": bits,
+        "jaccard": inputs.bits(),
     }
     for metric, table in tables.items():
         calls = [partial(md.dist, table, metric, threads=threads) for threads in (1, 2)]
@@ -181,7 +181,8 @@ def around() -> Rows:
         for digits in (4, 17):
             square.round(digits).to_csv(path := Path(folder) / "matrix.csv")
             readers = (md.read_dist, partial(pd.read_csv, index_col=0))
-            (own, _, extra), (peer, _, _) = (in_new_process(_read, x, path) for x in readers)
+            runs = [[in_new_process(_read, x, path) for x in readers] for _ in range(3)]
+            (own, _, extra), (peer, _, _) = np.min(runs, axis=0).tolist()
             arrays = extra / 8 / square.size
             note = f"{own / peer:.2f} of `read_csv`'s time; {arrays:.1f} square arrays"
             yield [f"`read_dist`, 5,000 × 5,000, up to {digits} decimals", own, note]

@@ -34,7 +34,9 @@ def test_docstrings(thing):
     assert ">>>" in thing.__doc__
     for each in (thing, *members):
         text = inspect.cleandoc(each.__doc__ or "")
-        assert not runner.run(doctest.DocTestParser().get_doctest(text, {}, str(each), None, 0)).failed
+        assert not runner.run(
+            doctest.DocTestParser().get_doctest(text, {}, str(each), None, 0)
+        ).failed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

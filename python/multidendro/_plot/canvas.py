@@ -231,7 +231,9 @@ class Canvas:
         paths = self._placed(segments)
         if len(paths) > _MANY_LINES:
             paths, colors, style["linewidths"] = _bundled(paths, colors, style["linewidths"])
-        self.ax.add_collection(LineCollection(paths, colors=colors, gid=name, **style), autolim=False)
+        self.ax.add_collection(
+            LineCollection(paths, colors=colors, gid=name, **style), autolim=False
+        )
 
     def _shapes(
         self, name: str, shapes: Floats, faces: Any, edges: Any, width: float, **style: Any

@@ -16,8 +16,8 @@ from .._types import Floats
 # apart from the next under every kind of dichromacy.
 _PALETTE = to_rgba_array(
     [
-        *("#0072B2", "#E69F00", "#009E73", "#999933", "#882255", "#D55E00"),
-        *("#AA4499", "#117733", "#CC79A7", "#56B4E9", "#332288", "#8C510A"),
+        *("#0072B2", "#E69F00", "#009E73", "#8C510A", "#56B4E9", "#AA4499"),
+        *("#117733", "#999933", "#332288", "#D55E00", "#CC79A7", "#882255"),
     ]
 )
 _MOST_KEYS = 24

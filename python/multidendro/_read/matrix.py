@@ -90,15 +90,17 @@ def _while_matrix(sheet: Sheet, first: int) -> Iterator[Row]:
     """The rows from `first` on, unless there are so many that they cannot be a matrix."""
     widest = max(row.width for row in sheet.sample)
     for count, row in enumerate(islice(sheet.rows(), first, None)):
-        widest = max(widest, row.width)
+        if count > widest:
+            widest = max(widest, row.width)
         if count > widest + len(sheet.sample):
             raise FileError(
                 f"by line {row.line} there are many more rows than the {widest} columns, so this "
                 "is no matrix. If the rows are observations, use read_table"
             )
-        if count == 100:
-            # Refuses early what cannot fit, once it is plain that the rows are this long.
-            _memory.require(16 * min(widest, 100 * count) ** 2, f"a matrix of {widest:,} items")
+        if count % 500 == 499:
+            # Half of what reading takes is the rows themselves, of which some are in memory now.
+            size = 16 * widest**2 - 8 * count * widest
+            _memory.require(size, f"reading the rest of a matrix of {widest:,} items")
         yield row
 
 

@@ -1,12 +1,13 @@
 """Rows of any lengths, each as its first cell and the numbers after it."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from .. import _memory
 from .._types import Floats
 from .numbers import CELL, Numbers
 from .sheet import Row
@@ -24,31 +25,38 @@ class Line:
 
 
 def read_lines(rows: Iterable[Row], numbers: Numbers) -> list[Line]:
-    lines: list[Line] = []
-    for batch in _batches(rows):
-        rests = [row.text.partition(CELL)[2] for row in batch]
-        counts = [rest.count(CELL) + 1 for rest in rests]
-        starts = [0, *accumulate(counts)]
+    # pandas parses a batch without the GIL, so the next one is split into cells meanwhile.
+    with ThreadPoolExecutor(1) as parser:
+        parts: list[Future[list[Line]]] = []
+        for batch in _batches(rows):
+            if parts:
+                parts[-1].result()
+            parts.append(parser.submit(_parse, batch, numbers))
+        return [line for part in parts for line in part.result()]
 
-        def place(at: int, batch: list[Row] = batch, starts: list[int] = starts) -> str:
-            row = int(np.searchsorted(starts, at, side="right")) - 1
-            return f"line {batch[row].line}, column {at - starts[row] + 2}"
 
-        _memory.require(16 * starts[-1], "reading the next part of the file")
-        values = numbers.read(CELL.join(rests), place)
-        for row, start, count in zip(batch, starts, counts, strict=False):
-            own = values[start : start + count]
-            if np.isnan(own[-1]):
-                own = own[: 1 + np.flatnonzero(~np.isnan(own)).max(initial=-1)]
-            head = row.text.partition(CELL)[0].strip()
-            lines.append(Line(row.line, head, own, count if CELL in row.text else 0, row.after_gap))
+def _parse(batch: list[tuple[Row, str, int]], numbers: Numbers) -> list[Line]:
+    """An entry is a row cut down to its first cell, the rest of its text, and that rest's width."""
+    starts = [0, *accumulate(max(1, room) for _, _, room in batch)]
+
+    def place(at: int) -> str:
+        row = bisect_right(starts, at) - 1
+        return f"line {batch[row][0].line}, column {at - starts[row] + 2}"
+
+    values, lines = numbers.read(CELL.join(rest for _, rest, _ in batch), place), []
+    for (row, _, room), (start, stop) in zip(batch, pairwise(starts), strict=True):
+        own = values[start:stop]
+        if np.isnan(own[-1]):
+            own = own[: 1 + np.flatnonzero(~np.isnan(own)).max(initial=-1)]
+        lines.append(Line(row.line, row.text, own, room, row.after_gap))
     return lines
 
 
-def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
+def _batches(rows: Iterable[Row]) -> Iterator[list[tuple[Row, str, int]]]:
     batch, size = [], 0
     for row in rows:
-        batch.append(row)
+        head, mark, rest = row.text.partition(CELL)
+        batch.append((row._replace(text=head.strip()), rest, rest.count(CELL) + len(mark)))
         size += len(row.text) + 50
         if size >= _BATCH:
             yield batch

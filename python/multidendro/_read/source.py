@@ -92,6 +92,9 @@ class TextSource:
         for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
             if start[offset::2].count(0) > len(start) / 4:
                 return encoding
+        with self._bytes() as stream:
+            if all(map(bytes.isascii, iter(lambda: stream.read(1 << 16), b""))):
+                return "utf-8"
         foreign, has_utf8 = [], False
         with self._bytes() as stream:
             for number, line in enumerate(stream, 1):
