@@ -114,7 +114,7 @@ def _column_codes(column: pd.Series) -> Array:
             f"column {show(column.name)} holds lists or other values that cannot serve as "
             "categories; convert them to text or tuples"
         ) from None
-    return (found + 1).astype(np.min_scalar_type(len(distinct)))
+    return np.asarray(found + 1, np.min_scalar_type(len(distinct)))
 
 
 def gower_cells(frame: pd.DataFrame) -> tuple[Floats, list[bool]]:
