@@ -132,6 +132,9 @@ class Dist(NDArrayOperatorsMixin):
     def __len__(self) -> int:
         return len(self._values)
 
+    def __getitem__(self, key: Any) -> Any:
+        return self._values[key]
+
     def __repr__(self) -> str:
         n = len(self._labels)
         method = "" if self._method is None else f", {self._method}"

@@ -192,7 +192,7 @@ def test_arithmetic():
     ]
     assert np.asarray(d + md.dist(points(4, 3, 0, labels="cba"))).tolist() == [6, 8, 2]
     assert (d > 2).tolist() == [True, True, False]
-    assert np.max(d) == 4
+    assert (np.max(d), d[0], list(d)) == (4, 3, [3, 4, 1])
     same = d
     same *= 2
     assert (np.asarray(d)[0], np.asarray(same)[0], same.labels[0]) == (3, 6, "a")

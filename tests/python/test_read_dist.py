@@ -159,6 +159,7 @@ def test_numbers_as_labels(shape, diagonal):
         ("0 2 6\n2 0 5\n6 5 0", range(3), [2, 6, 5]),
         ("a 0 1\nb 1 0", "ab", [1]),
         ("a\nb,1\nc,2,3", "abc", [1, 2, 3]),
+        ("snp-dists 0.8.2\ta\tb\tc\na\t0\t1\t2\nb\t1\t0\t3\nc\t2\t3\t0", "abc", [1, 2, 3]),
         ("a 0\t2\t6\nb 2\t0\t5\nc 6\t5\t0", "abc", [2, 6, 5]),
         ("s 1\t0\t2\t6\ns 2\t2\t0\t5\ns 3\t6\t5\t0", ["s 1", "s 2", "s 3"], [2, 6, 5]),
         (",c,a,b\na,6,0,2\nb,5,2,0\nc,0,6,5", "abc", [2, 6, 5]),

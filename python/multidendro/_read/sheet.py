@@ -140,7 +140,7 @@ def _split(text: str, separator: str, line: int, *, strict: bool) -> str:
 
 def _detect_separator(lines: list[str]) -> str:
     """The separator that gives rows of regular lengths and, of those, the most numbers."""
-    is_spaced = any(re.match(r"\S+ +[^\s,;|]+\t", text) for text in lines[:4])
+    is_spaced = all(re.match(r"\S+ +[^\s,;|]+\t", text) for text in lines[1:4])
     if is_spaced and _is_mirrored([text.split(maxsplit=4) for text in lines[:4]]):
         return SPACES
     scores: dict[str, tuple[float, float]] = {}
