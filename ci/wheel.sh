@@ -17,6 +17,7 @@ auditwheel repair --wheel-dir wheelhouse dist/*.whl
 twine check --strict wheelhouse/*.whl dist/*.tar.gz
 
 "$1" -m venv user
+user/bin/pip install --quiet --upgrade pip
 user/bin/pip install --quiet --constraint "$constraints" "$(echo wheelhouse/*.whl)[test]"
 user/bin/pip list | grep -iE '^(numpy|pandas|matplotlib|scikit-learn|dask) '
 tar xf dist/*.tar.gz

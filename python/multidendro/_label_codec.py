@@ -119,7 +119,7 @@ def decode_labels(data: dict[str, Any]) -> pd.Index:
         categories = decode_labels(data["categories"])
         values = pd.Categorical.from_codes(data["codes"], categories, ordered=data["ordered"])
         return pd.CategoricalIndex(values, name=name)
-    labels = [decode_value(label) for label in data["values"]]
+    labels: Any = [decode_value(label) for label in data["values"]]
     try:
         dtype: Any = pd.api.types.pandas_dtype(data["dtype"])
     except (ImportError, NotImplementedError):
@@ -128,6 +128,9 @@ def decode_labels(data: dict[str, Any]) -> pd.Index:
         )  # an Arrow type that cannot be made here; the values stay as they were
     if isinstance(dtype, np.dtype) and dtype.kind in "SUV":
         dtype = np.dtype(object)  # "str", to a pandas that has no such dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "mM":
+        # pandas 2 would go through nanoseconds, whose range is short.
+        labels = np.array(["NaT" if x is pd.NaT else x.asm8 for x in labels], dtype)
     index: Any = pd.Index(labels, dtype=dtype, name=name, tupleize_cols=False)
     return type(index)(index, freq="infer") if data.get("regular") else index  # type: ignore[no-any-return]
 

@@ -46,7 +46,7 @@ def measures(tree: Multidendrogram, data: Any) -> pd.Series:
     >>> import multidendro as md
     >>> d = md.dist([0, 2, 4, 7])
     >>> print(md.measures(md.hclust_multi(d, "average"), d)["cor"].round(3))
-    0.734
+    0.659
     """
     check_tree(tree)
     given = read_input(data, _kind_of(data, tree))

@@ -45,7 +45,7 @@ class Square:
             # Going column by column never copies, but is slow for a small table.
             plain = plain_values(table) if self.n <= _SMALL else None
             if plain is None:
-                columns = [column_numbers(column, "a matrix") for _, column in table.items()]
+                columns = [column_numbers(table.iloc[:, j], "a matrix") for j in range(self.n)]
                 self._columns = columns if order is None else [columns[j] for j in order]
             else:
                 self._columns = plain.T if order is None else plain.T[order]

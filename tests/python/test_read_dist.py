@@ -109,7 +109,7 @@ SAVINGS = {
     "empty rows": lambda rows: "\n" + joined(rows[:2]) + " \n" + joined(rows[2:]) + ",,,\n\n",
     "trailing separators": lambda rows: joined(rows, end=",\n"),
     "sep line": lambda rows: "sep=;\n" + joined(rows, ";"),
-    "gzip": lambda rows: gzip.compress(joined(rows).encode()),
+    "gzip": lambda rows: gzip.compress(joined(rows).encode(), mtime=0),
     "xlsx": workbook,
 }
 
@@ -205,7 +205,7 @@ def test_forms_of_other_programs(text, labels, values):
         ("1\n2 5\n3 7 8", "row_labels=True"),
         ('a,0,1\n"b,1,0', "line 2 opens a quotation mark"),
         ("Москва,0,1\nb,1,0".encode("cp1251"), "line 1 is not UTF-8.*encoding="),
-        (gzip.compress(b"a,0,1\nb,1,0")[:-6], "gzip file is damaged"),
+        (gzip.compress(b"a,0,1\nb,1,0", mtime=0)[:-6], "gzip file is damaged"),
         (b"PK\x03\x04 not a workbook", "not a readable .xlsx"),
         (b"\x89PNG\0\0\x1a", "not UTF-8|control character|not utf"),
     ],

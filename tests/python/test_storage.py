@@ -30,7 +30,7 @@ INDEXES = [
     pd.CategoricalIndex(["b", None, "a"], categories=["z", "b", "a"], ordered=True),
     pd.date_range("2024-10-27", periods=3, freq="h", tz="Europe/Madrid"),
     pd.DatetimeIndex(["2024-01-01 00:00:00.000000001+05:30", None, "2024-01-02 00:00+05:30"]),
-    pd.DatetimeIndex(["2024-01-01", None, "1500-01-01"], dtype="datetime64[s]"),
+    pd.DatetimeIndex(np.array(["2024-01-01", "NaT", "1500-01-01"], dtype="datetime64[s]")),
     pd.to_timedelta([1, 2, 5], "D"),
     pd.period_range("2024-01", periods=3, freq="M"),
     pd.interval_range(0, 3),
