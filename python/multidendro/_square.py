@@ -42,15 +42,20 @@ class Square:
         if isinstance(table, pd.DataFrame):
             order = match_columns(table.index, table.columns)
             self.is_labelled = order is not None
-            # Going column by column never copies, but is slow for a small table.
-            plain = plain_values(table) if self.n <= _SMALL else None
+            if order is not None and (order == np.arange(self.n)).all():
+                order = None
+            # Going column by column never copies, but is slow for a small table, and for one that
+            # lies row by row in a single block.
+            ends = (np.asarray(table.iloc[:, j]) for j in (0, -1))
+            is_view = order is None and np.may_share_memory(next(ends), next(ends))
+            plain = plain_values(table) if self.n <= _SMALL or is_view else None
             if plain is None:
                 columns = [column_numbers(table.iloc[:, j], "a matrix") for j in range(self.n)]
                 self._columns = columns if order is None else [columns[j] for j in order]
             else:
                 self._columns = plain.T if order is None else plain.T[order]
             only_on_top = is_default_range(table.index) and not is_default_range(table.columns)
-            self.labels = table.columns if only_on_top and order is None else table.index
+            self.labels = table.columns if only_on_top and not self.is_labelled else table.index
             dtypes = {column.dtype for column in self._columns}
         else:
             self._columns = table.T
