@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ import pytest
 
 import multidendro as md
 
+TESTS = Path(__file__).parent
+SAVED = TESTS / "saved"
 MEANS = [
     {"method": "average"},
     {"method": "mcquitty"},

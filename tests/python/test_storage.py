@@ -4,16 +4,14 @@ import decimal
 import json
 import os
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import multidendro as md
-from support import AWKWARD_LABELS, points, ratings
+from support import AWKWARD_LABELS, SAVED, points, ratings
 
-SAVED = Path(__file__).parent / "saved"
 INDEXES = [
     pd.RangeIndex(5, 11, 2, name="n"),
     pd.Index([3, 1, 2], dtype="uint8", name=("a", 1)),
