@@ -1,7 +1,7 @@
 #include <exception>
 
-#include <multidendro/detail/rules.hpp>
-#include <multidendro/detail/simd.hpp>
+#include <multidendro/detail/base/simd.hpp>
+#include <multidendro/detail/loop/option_checks.hpp>
 #include <multidendro/errors.hpp>
 #include <multidendro/version.hpp>
 

@@ -2,10 +2,10 @@
 #include <cstdint>
 #include <memory>
 
-#include <multidendro/detail/condensed.hpp>
-#include <multidendro/detail/cophenetic.hpp>
-#include <multidendro/detail/count_tables.hpp>
-#include <multidendro/detail/number_table.hpp>
+#include <multidendro/detail/proximities/condensed.hpp>
+#include <multidendro/detail/proximities/count_tables.hpp>
+#include <multidendro/detail/proximities/number_table.hpp>
+#include <multidendro/detail/trees/cophenetic.hpp>
 
 #include "bindings.hpp"
 

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include <multidendro/detail/cophenetic.hpp>
-#include <multidendro/detail/count_tables.hpp>
+#include <multidendro/detail/proximities/count_tables.hpp>
+#include <multidendro/detail/trees/cophenetic.hpp>
 #include <multidendro/multidendro.hpp>
 
 namespace testing {

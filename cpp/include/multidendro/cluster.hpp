@@ -2,8 +2,8 @@
 
 #include <cstddef>
 
-#include "detail/condensed.hpp"
-#include "detail/number_table.hpp"
+#include "detail/proximities/condensed.hpp"
+#include "detail/proximities/number_table.hpp"
 #include "detail/run.hpp"
 #include "options.hpp"
 #include "tree.hpp"

@@ -5,15 +5,15 @@
 
 #include "../options.hpp"
 #include "../tree.hpp"
-#include "agglomerate.hpp"
-#include "centroid_store.hpp"
-#include "leaves.hpp"
-#include "number_table.hpp"
-#include "pair_group.hpp"
-#include "row_store.hpp"
-#include "rules.hpp"
-#include "single.hpp"
-#include "team.hpp"
+#include "base/team.hpp"
+#include "centroids/centroid_store.hpp"
+#include "loop/agglomerate.hpp"
+#include "loop/leaf_distances.hpp"
+#include "loop/option_checks.hpp"
+#include "pair_group/pair_group.hpp"
+#include "proximities/number_table.hpp"
+#include "rows/row_store.hpp"
+#include "single/single.hpp"
 
 namespace multidendro::detail {
 
@@ -22,7 +22,7 @@ namespace multidendro::detail {
 inline const NumberTable* table_for_centroids(const Proximities& source, const Options& options) {
   const auto* table = dynamic_cast<const NumberTable*>(&source);
   if (!table || !is_geometric(options.method) || !table->is_plain()) return nullptr;
-  const double exponent = Scale(options).exponent();
+  const double exponent = WorkingScale(options).exponent();
   const bool squared_euclidean = (table->metric() == Metric::euclidean && exponent == 2) ||
                                  (table->metric() == Metric::sqeuclidean && exponent == 1);
   const bool pays = table->items() >= 20'000 || (table->items() >= 1000 && table->width() <= 32);
@@ -48,7 +48,7 @@ class Run {
         leaves_(source, options, observations, noise),
         team_(options.threads, options.monitor) {}
 
-  Leaves& leaves() { return leaves_; }
+  LeafDistances& leaves() { return leaves_; }
   Team& team() { return team_; }
 
   Tree cluster() {
@@ -78,7 +78,7 @@ class Run {
 
  private:
   const Options& options_;
-  Leaves leaves_;
+  LeafDistances leaves_;
   Team team_;
 };
 

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+#include <vector>
+
+#include "../base/basics.hpp"
+
+namespace multidendro::detail {
+
+// The children of each node of one step, ascending.
+using Groups = std::vector<std::vector<Id>>;
+
+// A union-find over clusters that threads can share. Tied pairs go in, without being stored, and
+// the groups that merge come out.
+class Links {
+ public:
+  explicit Links(size_t leaves) : parent_(2 * leaves), first_leaf_(first_ids(leaves)) {
+    for (Id id = 0; id < parent_.size(); ++id) point(id, id);
+  }
+
+  // Between steps, this is the live cluster that holds `id`.
+  Id root(Id id) {
+    for (Id above = parent(id); above != id; above = parent(id)) {
+      const Id beyond = parent(above);
+      if (beyond != above) point(id, beyond);
+      id = beyond;
+    }
+    return id;
+  }
+
+  // Returns the root of the two. Links point to the larger id, so they cannot form a cycle.
+  Id link(Id a, Id b) {
+    while (parent(b) != a) {
+      a = root(a);
+      b = root(b);
+      if (a < b) std::swap(a, b);
+      Id expected = b;
+      if (a == b || parent_[b].compare_exchange_weak(expected, a, std::memory_order_relaxed)) break;
+    }
+    return a;
+  }
+
+  // Ends a step: makes a node of each set of linked `candidates`, in order of smallest leaf.
+  Groups close(Ids candidates) {
+    sorted_.clear();
+    for (const Id id : candidates) {
+      if (parent(id) != id) sorted_.emplace_back(root(id), id);
+    }
+    std::sort(sorted_.begin(), sorted_.end());
+    sorted_.erase(std::unique(sorted_.begin(), sorted_.end()), sorted_.end());
+
+    std::vector<std::pair<Id, std::vector<Id>>> found;
+    for (size_t at = 0; at < sorted_.size();) {
+      const Id top = sorted_[at].first;
+      auto& [first_leaf, group] = found.emplace_back(first_leaf_[top], std::vector<Id>{});
+      for (; at < sorted_.size() && sorted_[at].first == top; ++at) {
+        group.push_back(sorted_[at].second);
+        first_leaf = lesser(first_leaf, first_leaf_[group.back()]);
+      }
+      group.push_back(top);
+    }
+    std::sort(found.begin(), found.end());
+
+    Groups groups;
+    for (auto& [first_leaf, group] : found) {
+      point(group.back(), static_cast<Id>(first_leaf_.size()));
+      first_leaf_.push_back(first_leaf);
+      groups.push_back(std::move(group));
+    }
+    return groups;
+  }
+
+ private:
+  Id parent(Id id) const { return parent_[id].load(std::memory_order_relaxed); }
+  void point(Id id, Id to) { parent_[id].store(to, std::memory_order_relaxed); }
+
+  std::vector<std::atomic<Id>> parent_;
+  std::vector<Id> first_leaf_;
+  std::vector<std::pair<Id, Id>> sorted_;
+};
+
+}  // namespace multidendro::detail

@@ -1,0 +1,33 @@
+// Writing nodes into the tree.
+#pragma once
+
+#include <cstdint>
+
+#include "../../tree.hpp"
+#include "../base/basics.hpp"
+#include "../base/extent.hpp"
+#include "working_scale.hpp"
+
+namespace multidendro::detail {
+
+// On the working scale: the largest distance between a node's children, and their natural mean.
+struct Fusion {
+  double far_end;
+  double natural;
+};
+
+inline void add_node(Tree& tree, Ids children, std::int64_t step, const WorkingScale& scale,
+                     const Window& window, Fusion fusion) {
+  const double height = scale.reported(window.smallest());
+  const double far_end = window.contains(fusion.far_end) ? height : scale.reported(fusion.far_end);
+  const Extent interval{lesser(height, far_end), greater(height, far_end)};
+  tree.children.insert(tree.children.end(), children.begin(), children.end());
+  tree.offsets.push_back(static_cast<std::int64_t>(tree.children.size()));
+  tree.step.push_back(step);
+  tree.height.push_back(height);
+  tree.lower.push_back(interval.low);
+  tree.upper.push_back(interval.high);
+  tree.natural.push_back(interval.clamp(scale.reported(fusion.natural)));
+}
+
+}  // namespace multidendro::detail

@@ -1,0 +1,113 @@
+// The three scales of a proximity: as given; as the engine works on it, where smaller is always
+// closer; and as reported, where ties are judged.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <optional>
+
+#include "../../options.hpp"
+#include "../base/basics.hpp"
+#include "../base/elementary.hpp"
+#include "../base/simd.hpp"
+
+namespace multidendro::detail {
+
+class WorkingScale {
+ public:
+  explicit WorkingScale(const Options& options)
+      : sign_(options.similarity ? -1 : 1),
+        rooted_(options.method == Method::ward_d2 || options.method == Method::centroid_d2),
+        exponent_(rooted_                            ? 2
+                  : options.method == Method::energy ? options.alpha
+                                                     : 1),
+        rtol_(options.rtol),
+        atol_(options.atol) {
+    if (!options.digits) return;
+    decimal_unit_ = 1;
+    for (int i = 0; i < *options.digits; ++i) *decimal_unit_ *= 10;
+  }
+
+  double exponent() const { return exponent_; }
+
+  // From here on, negative proximities are taken as zero.
+  void drop_negatives() { drops_negatives_ = true; }
+
+  void to_working(double* values, size_t count) const {
+    const auto apply = [&](auto change) {
+      simd_for(count, [=](size_t i) MULTIDENDRO_INLINE { values[i] = change(values[i]); });
+    };
+    if (drops_negatives_) apply([](double x) { return greater(x, 0.0); });
+    if (sign_ < 0) apply([](double x) { return -x; });
+    if (exponent_ == 2) {
+      apply([](double x) { return x * x; });
+    } else if (exponent_ == 0.5) {
+      apply([](double x) { return std::sqrt(x); });
+    } else if (exponent_ != 1) {
+      apply([power = exponent_](double x) MULTIDENDRO_INLINE {
+        return x == 0 ? 0.0 : scaled_exp(1, power * log_ratio(x, 1));
+      });
+    }
+  }
+
+  double working(double given) const {
+    to_working(&given, 1);
+    return given;
+  }
+
+  // Adding zero turns -0 into 0, whichever of the two came first in the input.
+  double reported(double working) const { return sign_ * judged(working) + 0.0; }
+
+  // The working distances that are tied with the smallest one of a step.
+  class Window {
+   public:
+    Window(const WorkingScale& scale, double smallest) : scale_(scale), smallest_(smallest) {
+      const double h = scale.judged(smallest);
+      const double limit = scale.decimal_unit_ ? h : h + scale.atol_ + scale.rtol_ * std::abs(h);
+      limit_ = lesser(limit, largest_double);
+    }
+
+    double smallest() const { return smallest_; }
+    bool contains(double working) const { return scale_.judged(working) <= limit_; }
+
+    // The least working distance that is not tied.
+    double end() const {
+      std::int64_t in = ordinal(smallest_), out = ordinal(infinity);
+      while (in + 1 < out) {
+        const std::int64_t middle = (in >> 1) + (out >> 1) + (in & out & 1);
+        (contains(from_ordinal(middle)) ? in : out) = middle;
+      }
+      return from_ordinal(out);
+    }
+
+   private:
+    const WorkingScale& scale_;
+    double smallest_;
+    double limit_;
+  };
+
+ private:
+  // The reported value, but still with smaller being closer.
+  double judged(double working) const {
+    double size = rooted_ ? std::sqrt(std::abs(working)) : std::abs(working);
+    if (decimal_unit_ && size * *decimal_unit_ < 0x1p52) {
+      const double scaled = size * *decimal_unit_, whole = std::floor(scaled);
+      // The allowance for a half stops short of swallowing whole numbers at many digits.
+      const double allowance = lesser(1e-12 * (whole + 0.5), 0.25);
+      size = (scaled - whole >= 0.5 - allowance ? whole + 1 : whole) / *decimal_unit_;
+    }
+    return std::copysign(size, working);
+  }
+
+  double sign_;
+  bool rooted_;
+  double exponent_;
+  double rtol_;
+  double atol_;
+  std::optional<double> decimal_unit_;
+  bool drops_negatives_ = false;
+};
+
+using Window = WorkingScale::Window;
+
+}  // namespace multidendro::detail

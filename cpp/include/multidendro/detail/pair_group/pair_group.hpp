@@ -1,0 +1,162 @@
+// The classical algorithm: one pair a step, with exact ties broken as R's hclust breaks them.
+//
+// A cluster sits at the place of its smallest leaf. Each remembers its first nearest neighbour
+// among the later ones, and looks again only when either of the two merges, or a nearer one
+// appears.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "../../tree.hpp"
+#include "../loop/clusters.hpp"
+#include "../loop/leaf_distances.hpp"
+#include "../loop/linkages.hpp"
+#include "../loop/nodes.hpp"
+#include "../proximities/gather.hpp"
+
+namespace multidendro::detail {
+
+struct PairGroupResult {
+  Tree tree;
+  std::vector<std::int64_t> arbitrary;  // the nodes that won a tie by the order of the rows
+};
+
+template <class Linkage>
+class PairGroup {
+ public:
+  PairGroup(const Linkage& linkage, LeafDistances& leaves, const Options& options, Team& team)
+      : linkage_(linkage),
+        leaves_(leaves),
+        team_(team),
+        options_(options),
+        n_(leaves.count()),
+        live_(first_ids(n_)),
+        id_(live_),
+        neighbour_(n_),
+        gap_(n_, infinity),
+        weight_(leaf_weights(options, n_)),
+        scratch_(4 * n_) {
+    if (pairs_of(n_) > options.memory_limit / sizeof(double)) throw MemoryLimitError();
+    matrix_ = memory_.room<double>(pairs_of(n_));
+  }
+
+  PairGroupResult run() {
+    leaves_.checked_sweep(team_, "distances",
+                          [&](const Stretch& stretch) { store_stretch(stretch, n_, matrix_); });
+    team_.run(n_, pairs_of(n_), [&](size_t i, Worker&) { look(static_cast<Id>(i)); });
+    result_.tree.leaves = n_;
+    team_.begin_stage("merging", pairs_of(n_));
+    for (std::int64_t step = 1; live_.size() > 1; ++step) {
+      const auto a = static_cast<Id>(first_least(gap_.data(), n_)), b = neighbour_[a];
+      const double h = gap_[a];
+      const Id children[] = {lesser(id_[a], id_[b]), greater(id_[a], id_[b])};
+      add_node(result_.tree, {children, 2}, step, leaves_.scale(), Window(leaves_.scale(), h),
+               {h, h});
+      id_[a] = static_cast<Id>(n_ + result_.tree.nodes() - 1);
+      merge(a, b, h);
+      team_.advance(live_.size());
+    }
+    return std::move(result_);
+  }
+
+ private:
+  double& cell(Id i, Id j) const { return matrix_[row_origin(n_, lesser(i, j)) + greater(i, j)]; }
+
+  // Cells of dead clusters are infinite, so a row is scanned as it lies.
+  void look(Id i) {
+    if (i + 1 == n_) return;
+    neighbour_[i] = i + 1 + static_cast<Id>(first_least(&cell(i, i + 1), n_ - i - 1));
+    gap_[i] = cell(i, neighbour_[i]);
+  }
+
+  void merge(Id a, Id b, double h) {
+    for (const Id gone : {a, b}) live_.erase(std::lower_bound(live_.begin(), live_.end(), gone));
+    gap_[a] = gap_[b] = cell(a, b) = infinity;
+    const size_t count = live_.size(), block = 512;
+    team_.run(blocks_of(count, block), 10 * count, [&](size_t task, Worker&) {
+      update(a, b, h, task * block, Ids(live_).slice(task * block, block));
+    });
+    note_ties(a, b, h);
+
+    weight_[a] = options_.weighted ? 1 : weight_[a] + weight_[b];
+    stale_.assign(1, a);
+    for (size_t at = 0; at < count; ++at) {
+      const Id k = live_[at];
+      if (neighbour_[k] == a || neighbour_[k] == b) {
+        stale_.push_back(k);
+      } else if (k < a && to_merged()[at] < gap_[k]) {
+        neighbour_[k] = a;
+        gap_[k] = to_merged()[at];
+      }
+    }
+    team_.run(stale_.size(), stale_.size() * n_ / 4, [&](size_t i, Worker&) { look(stale_[i]); });
+    live_.insert(std::lower_bound(live_.begin(), live_.end(), a), a);
+  }
+
+  double* to_a() { return &scratch_[0]; }
+  double* to_b() { return &scratch_[n_]; }
+  double* to_merged() { return &scratch_[2 * n_]; }
+
+  void update(Id a, Id b, double h, size_t first, Ids others) {
+    double *da = to_a() + first, *db = to_b() + first, *merged = to_merged() + first;
+    double* weights = &scratch_[3 * n_ + first];
+    gather_scattered(others.size(), da, [&](size_t k) { return &cell(a, others[k]); });
+    gather_scattered(others.size(), db, [&](size_t k) { return &cell(b, others[k]); });
+    for (size_t k = 0; k < others.size(); ++k) weights[k] = weight_[others[k]];
+    // R keeps the traces of rounding. It has no rooted centroid, whose root would magnify them.
+    const bool tidy = options_.method == Method::centroid_d2;
+    simd_for(others.size(), [=, linkage = linkage_, wa = weight_[a],
+                             wb = weight_[b]](size_t k) MULTIDENDRO_INLINE {
+      const Update result = linkage.pair({da[k], db[k], h, wa, wb, weights[k]});
+      merged[k] = tidy ? result.tidy : result.raw;
+    });
+    if (!all_finite(merged, others.size())) throw_overflow();
+    for (size_t k = 0; k < others.size(); ++k) {
+      cell(a, others[k]) = merged[k];
+      cell(b, others[k]) = infinity;
+    }
+  }
+
+  // A tie matters if the two pairs share a cluster, or if merging either brings a cluster of the
+  // other as close. Otherwise the pairs merely swap turns; but that changes the rounding of later
+  // distances, and it decides who gets to a reversal first.
+  void note_ties(Id a, Id b, double h) {
+    const double limit = h + (has_swapped_ ? 1e-14 * std::abs(h) : 0);
+    bool matters = h < swapped_at_, swaps = false;
+    for (size_t at = 0; at < live_.size() && !matters; ++at) {
+      matters = lesser(to_a()[at], to_b()[at]) <= limit;
+      const Id c = live_[at], d = neighbour_[c];
+      if (matters || gap_[c] != h) continue;
+      swaps = true;
+      const size_t at_d = Ids(live_).count_below(d);
+      const auto from_other = [&](const double* to, Id own) {
+        return linkage_.pair({to[at], to[at_d], h, weight_[c], weight_[d], weight_[own]}).raw;
+      };
+      matters = std::min({to_merged()[at], to_merged()[at_d], from_other(to_a(), a),
+                          from_other(to_b(), b)}) <= h;
+    }
+    if (matters) result_.arbitrary.push_back(result_.tree.step.back() - 1);
+    has_swapped_ |= swaps;
+    if (swaps || h != swapped_at_) swapped_at_ = swaps ? h : -infinity;
+  }
+
+  Linkage linkage_;
+  LeafDistances& leaves_;
+  Team& team_;
+  const Options& options_;
+  size_t n_;
+  Buffer memory_;
+  double* matrix_;
+  std::vector<Id> live_, id_, neighbour_, stale_;
+  std::vector<double> gap_;  // to the neighbour
+  std::vector<double> weight_;
+  std::vector<double> scratch_;
+  bool has_swapped_ = false;
+  double swapped_at_ = -infinity;  // the height of the last merge, if it could have swapped turns
+  PairGroupResult result_;
+};
+
+}  // namespace multidendro::detail

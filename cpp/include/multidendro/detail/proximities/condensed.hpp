@@ -1,0 +1,77 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "../base/basics.hpp"
+#include "../base/simd.hpp"
+#include "gather.hpp"
+#include "proximities.hpp"
+
+namespace multidendro::detail {
+
+// The caller's condensed matrix, read where it lies.
+template <class Number>
+class Condensed final : public Proximities {
+ public:
+  Condensed(const Number* values, size_t items) : Proximities(items, 0), values_(values) {}
+
+  void read(Ids rows, Ids columns, Tile out, Worker&) const override {
+    if (ascending(rows) && ascending(columns)) {
+      read_own_rows(rows, columns, out);
+      read_other_rows(rows, columns, out);
+      return;
+    }
+    for (size_t i = 0; i < rows.size(); ++i) {
+      gather_scattered(columns.size(), out.row(i), [&, row = rows[i]](size_t j) {
+        const Id other = columns[j];
+        return row == other ? values_ : at(lesser(row, other), greater(row, other));
+      });
+    }
+  }
+
+ private:
+  const Number* at(size_t i, size_t j) const { return values_ + (row_origin(items(), i) + j); }
+
+  static bool ascending(Ids ids) {
+    return ids.size() < 2 || vectorized([=]() MULTIDENDRO_INLINE {
+             std::uint32_t falls = 0;
+             for (size_t i = 1; i < ids.size(); ++i) falls |= ids[i] < ids[i - 1];
+             return falls == 0;
+           });
+  }
+
+  void read_own_rows(Ids rows, Ids columns, Tile out) const {
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const size_t skip = columns.count_below(rows[i] + 1);
+      if (skip > 0 && columns[skip - 1] == rows[i]) out.row(i)[skip - 1] = 0;
+      const Ids later = columns.slice(skip);
+      if (later.size() == 0) continue;
+      double* to = out.row(i) + skip;
+      const Id first = later[0];
+      const Number* from = at(rows[i], first);
+      const Id last = later[later.size() - 1];
+      if (last - first == later.size() - 1) {
+        if (i + 2 < rows.size() && rows[i + 2] < first) {
+          prefetch_stretch(at(rows[i + 2], first), at(rows[i + 2], last));
+        }
+        simd_for(later.size(), [=](size_t j) { to[j] = static_cast<double>(from[j]); });
+      } else {
+        for (size_t j = 0; j < later.size(); ++j)
+          to[j] = static_cast<double>(from[later[j] - first]);
+      }
+    }
+  }
+
+  void read_other_rows(Ids rows, Ids columns, Tile out) const {
+    gather_from_columns<false>(rows, columns, out, [this](Id leaf) {
+      return [values = values_, origin = row_origin(items(), leaf)](Id later) {
+        return values + (origin + later);
+      };
+    });
+  }
+
+  const Number* values_;
+};
+
+}  // namespace multidendro::detail

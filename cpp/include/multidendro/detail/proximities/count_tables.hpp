@@ -1,0 +1,176 @@
+// Tables whose metrics count columns: yes/no data as bits, and categories as narrow codes.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "../base/simd.hpp"
+#include "panels.hpp"
+#include "proximities.hpp"
+
+namespace multidendro::detail {
+
+using Word = std::uint64_t;
+
+enum class Count { mismatch, hamming, binary, dice };
+
+// Counts are far below 2^52, where this is a conversion that every instruction set vectorises.
+MULTIDENDRO_INLINE inline double count_to_double(Word count) {
+  return bit_cast<double>(count | bit_cast<Word>(0x1p52)) - 0x1p52;
+}
+
+// For each lane, the number of set bits in combine(word of the row, its place) over `words` words.
+template <class Combine>
+MULTIDENDRO_INLINE inline void count_panel(size_t words, double* counts, Combine combine) {
+  Word sum[lanes] = {};
+  for (size_t k = 0; k < words; ++k) {
+    for (size_t l = 0; l < lanes; ++l) sum[l] += count_bits(combine(k, k * lanes + l));
+  }
+  for (size_t l = 0; l < lanes; ++l) counts[l] = count_to_double(sum[l]);
+}
+
+// A row is its words of values and then, if the table has gaps, as many words that mark the cells
+// that are present. A missing cell's value is 0.
+class BitTable final : public Proximities {
+ public:
+  BitTable(const Word* words, size_t rows, size_t columns, bool has_gaps, Count count)
+      : Proximities(rows, 1 + columns / 512),
+        words_(blocks_of(columns, 64)),
+        cells_{words, has_gaps ? 2 * words_ : words_},
+        columns_(static_cast<double>(columns)),
+        count_(count) {}
+
+  void read(Ids rows, Ids columns, Tile out, Worker& worker) const override {
+    const auto kernel = [words = words_, has_gaps = cells_.width > words_, all = columns_,
+                         count = count_](const Word* row, const Word* panel,
+                                         double* results) MULTIDENDRO_INLINE {
+      double both[lanes], differ[lanes], shared[lanes];
+      count_panel(words, both, [=](size_t k, size_t at) { return row[k] & panel[at]; });
+      if (has_gaps) {
+        const auto present = [=](size_t k, size_t at) {
+          return row[words + k] & panel[words * lanes + at];
+        };
+        count_panel(words, shared, present);
+        count_panel(words, differ,
+                    [=](size_t k, size_t at) { return (row[k] ^ panel[at]) & present(k, at); });
+      } else {
+        std::fill_n(shared, lanes, all);
+        count_panel(words, differ, [=](size_t k, size_t at) { return row[k] ^ panel[at]; });
+      }
+      const double both_counts = count == Count::dice ? 2 : 1;
+      for (size_t l = 0; l < lanes; ++l) {
+        const double either = greater(1.0, differ[l] + both_counts * both[l]);
+        const double whole = count == Count::hamming ? shared[l] : either;
+        const double distance = differ[l] / (count == Count::mismatch ? 1.0 : whole);
+        results[l] = shared[l] > 0 ? distance : not_a_number;
+      }
+    };
+    for_each_panel(cells_, rows, columns, out, worker, kernel);
+  }
+
+ private:
+  size_t words_;
+  Cells<Word> cells_;
+  double columns_;
+  Count count_;
+};
+
+// Equal cells have equal codes, and a missing cell has 0.
+template <class Code>
+class CodeTable final : public Proximities {
+ public:
+  CodeTable(const Code* codes, size_t rows, size_t width, bool as_share)
+      : Proximities(rows, 1 + width * sizeof(Code) / 128),
+        cells_{codes, width},
+        as_share_(as_share) {
+    if (std::find(codes, codes + rows * width, Code{0}) == codes + rows * width) return;
+    const size_t words = blocks_of(width, 64);
+    present_.resize(rows * words);
+    for (size_t i = 0; i < rows; ++i) {
+      for (size_t k = 0; k < words; ++k) {
+        const Code* from = cells_.row(i) + 64 * k;
+        present_[i * words + k] = vectorized([=, count = lesser<size_t>(64, width - 64 * k)] {
+          Word word = 0;
+          for (size_t bit = 0; bit < count; ++bit) word |= Word{from[bit] != 0} << bit;
+          return word;
+        });
+      }
+    }
+  }
+
+  void read(Ids rows, Ids columns, Tile out, Worker& worker) const override {
+    // Turning the columns into panels pays only if many rows are measured against them.
+    if (rows.size() < 16) return read_pairs(rows, columns, out, worker);
+    count_shared(rows, columns, out, worker);
+    const auto kernel = [width = cells_.width](const Code* row, const Code* panel,
+                                               std::int32_t* matches) MULTIDENDRO_INLINE {
+      std::fill_n(matches, code_lanes, 0);
+      for (size_t start = 0; start < width; start += most_in_a_code) {
+        Code sum[code_lanes] = {};
+        for (size_t k = start; k < lesser(width, start + most_in_a_code); ++k) {
+          const Code x = row[k];
+          if (x == 0) continue;
+          for (size_t l = 0; l < code_lanes; ++l) {
+            sum[l] = static_cast<Code>(sum[l] + (panel[k * code_lanes + l] == x));
+          }
+        }
+        for (size_t l = 0; l < code_lanes; ++l) matches[l] += static_cast<std::int32_t>(sum[l]);
+      }
+    };
+    const auto finish = [as_share = as_share_](double& cell, std::int32_t matches)
+                            MULTIDENDRO_INLINE { cell = distance(cell, matches, as_share); };
+    for_each_panel<code_lanes, std::int32_t>(cells_, rows, columns, out, worker, kernel, finish);
+  }
+
+ private:
+  static constexpr size_t code_lanes = 256 / sizeof(Code);
+  static constexpr size_t most_in_a_code = std::numeric_limits<Code>::max();
+
+  MULTIDENDRO_INLINE static double distance(double shared, double matches, bool as_share) {
+    const double differ = shared - matches;
+    return as_share ? differ / shared : shared > 0 ? differ : not_a_number;
+  }
+
+  void count_shared(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    if (present_.empty()) {
+      for (size_t i = 0; i < rows.size(); ++i) {
+        std::fill_n(out.row(i), columns.size(), static_cast<double>(cells_.width));
+      }
+      return;
+    }
+    const size_t words = blocks_of(cells_.width, 64);
+    for_each_panel(Cells<Word>{present_.data(), words}, rows, columns, out, worker,
+                   [words](const Word* row, const Word* panel, double* shared) MULTIDENDRO_INLINE {
+                     count_panel(words, shared,
+                                 [=](size_t k, size_t at) { return row[k] & panel[at]; });
+                   });
+  }
+
+  void read_pairs(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    for_each_pair(
+        cells_, rows, columns, out, worker, [&](const Code* a, const Code* b, double& cell) {
+          cell = vectorized([=, width = cells_.width, as_share = as_share_]() MULTIDENDRO_INLINE {
+            double shared = 0, matches = 0;
+            constexpr size_t chunk = most_in_a_code / 64 * 64;
+            for (size_t start = 0; start < width; start += chunk) {
+              Code both = 0, equal = 0;
+              for (size_t k = start; k < lesser(width, start + chunk); ++k) {
+                both = static_cast<Code>(both + ((a[k] != 0) & (b[k] != 0)));
+                equal = static_cast<Code>(equal + ((a[k] != 0) & (a[k] == b[k])));
+              }
+              shared += both;
+              matches += equal;
+            }
+            return distance(shared, matches, as_share);
+          });
+        });
+  }
+
+  Cells<Code> cells_;
+  bool as_share_;
+  std::vector<Word> present_;  // empty if nothing is missing
+};
+
+}  // namespace multidendro::detail

@@ -1,0 +1,57 @@
+// Reading values that each miss the cache, with many requests under way at once.
+#pragma once
+
+#include "../base/basics.hpp"
+#include "../base/simd.hpp"
+#include "proximities.hpp"
+
+namespace multidendro::detail {
+
+inline constexpr size_t requests_ahead = 160;
+
+// Asks for a stretch that is too short for the processor to notice and read ahead by itself.
+template <class T>
+void prefetch_stretch(const T* first, const T* last) {
+  constexpr std::ptrdiff_t line = 64 / sizeof(T);
+  for (std::ptrdiff_t at = 0; at <= last - first; at += line) prefetch(first + at);
+}
+
+// out[i] = *address(i)
+template <class Address>
+void gather_scattered(size_t count, double* out, Address address) {
+  for (size_t i = 0; i < lesser(requests_ahead, count); ++i) prefetch(address(i));
+  for (size_t i = 0; i < count; ++i) {
+    if (i + requests_ahead < count) prefetch(address(i + requests_ahead));
+    out[i] = static_cast<double>(*address(i));
+  }
+}
+
+// Fills the cells of a tile that lie in the memory of their column, a column at a time. A column
+// holds the rows with a smaller id if `Smaller`, else those with a larger; `cells_of(column)` gives
+// a function from such a row to its address. Rows and columns must ascend.
+template <bool Smaller, class CellsOf>
+void gather_from_columns(Ids rows, Ids columns, Tile out, CellsOf cells_of) {
+  if (rows.size() == 0) return;
+  const size_t first = Smaller ? columns.count_below(rows[0] + 1) : 0;
+  const size_t last = Smaller ? columns.size() : columns.count_below(rows[rows.size() - 1]);
+  const auto for_each_cell = [&](size_t j, size_t& split, auto visit) MULTIDENDRO_INLINE {
+    const Id column = columns[j];
+    while (split < rows.size() && rows[split] < column + !Smaller) ++split;
+    const auto address = cells_of(column);
+    for (size_t i = Smaller ? 0 : split; i < (Smaller ? split : rows.size()); ++i) {
+      visit(i, address(rows[i]));
+    }
+  };
+  const auto request = [](size_t, const auto* cell) { prefetch(cell); };
+  const size_t ahead = blocks_of(requests_ahead, rows.size());
+  size_t split = 0, split_ahead = 0;
+  for (size_t j = first; j < lesser(first + ahead, last); ++j)
+    for_each_cell(j, split_ahead, request);
+  for (size_t j = first; j < last; ++j) {
+    if (j + ahead < last) for_each_cell(j + ahead, split_ahead, request);
+    for_each_cell(j, split,
+                  [&](size_t i, const auto* cell) { out.row(i)[j] = static_cast<double>(*cell); });
+  }
+}
+
+}  // namespace multidendro::detail

@@ -1,0 +1,99 @@
+// Where the proximities of the leaves come from: a matrix, or a table and a metric.
+#pragma once
+
+#include <vector>
+
+#include "../../errors.hpp"
+#include "../base/basics.hpp"
+#include "../base/extent.hpp"
+#include "../base/team.hpp"
+
+namespace multidendro::detail {
+
+// Room for the distances between some rows and some columns.
+struct Tile {
+  double* cells;
+  size_t stride;
+
+  double* row(size_t i) const { return cells + i * stride; }
+};
+
+class Proximities {
+ public:
+  // `work` is roughly the nanoseconds that a pair takes; 0 if it is only looked up.
+  Proximities(size_t items, size_t work) : items_(items), work_(work) {}
+  virtual ~Proximities() = default;
+
+  size_t items() const { return items_; }
+  bool is_stored() const { return work_ == 0; }
+  size_t work(size_t pairs) const { return pairs * (work_ + 1); }
+
+  // Fills the tile, to the same bits in whatever company and order a pair is asked for. What an
+  // item gets with itself has no meaning. A pair that has no proximity gets NaN.
+  virtual void read(Ids rows, Ids columns, Tile out, Worker& worker) const = 0;
+
+ private:
+  size_t items_;
+  size_t work_;
+};
+
+// A stretch of the proximities of item `row` with the later items.
+struct Stretch {
+  Id row;
+  Ids columns;
+  double* values;
+};
+
+inline Census checked_census(const Stretch& stretch) {
+  const Census census = take_census(stretch.values, stretch.columns.size());
+  if (census.extent.is_finite()) return census;
+  size_t at = 0;
+  while (std::isfinite(stretch.values[at])) ++at;
+  throw PairError(stretch.row, stretch.columns[at], stretch.values[at]);
+}
+
+// Calls visit(stretch, worker) until every pair has been seen once. The stretches of a row come in
+// order, and all on one thread.
+template <class Visit>
+void sweep(const Proximities& source, Team& team, const char* stage, Visit visit) {
+  const size_t n = source.items();
+  const std::vector<Id> all = first_ids(n);
+  // A matrix is fastest read in memory order, and a table in blocks that stay in the cache.
+  const size_t height = source.is_stored() ? 1 : std::clamp<size_t>(n / 16, 16, 256);
+  const size_t width = source.is_stored() ? 2048 : 256;
+  const size_t band = greater<size_t>(height, 16);
+  team.begin_stage(stage, pairs_of(n));
+  team.run(blocks_of(n, band), source.work(pairs_of(n)), [&](size_t task, Worker& worker) {
+    const Tile tile{worker.tile.room<double>(height * width), width};
+    for (size_t top = task * band; top < lesser(n, (task + 1) * band); top += height) {
+      const Ids rows = Ids(all).slice(top, height);
+      size_t seen = 0;
+      for (size_t left = top + 1; left < n; left += width) {
+        const Ids columns = Ids(all).slice(left, width);
+        source.read(rows, columns, tile, worker);
+        for (size_t i = 0; i < rows.size(); ++i) {
+          const size_t skip = columns.count_below(rows[i] + 1);
+          if (skip == columns.size()) break;
+          visit(Stretch{rows[i], columns.slice(skip), tile.row(i) + skip}, worker);
+          seen += columns.size() - skip;
+        }
+        worker.worked(rows.size() * columns.size());
+      }
+      team.advance(seen);
+    }
+  });
+}
+
+inline void store_stretch(const Stretch& stretch, size_t items, double* condensed) {
+  std::copy_n(stretch.values, stretch.columns.size(),
+              condensed + (row_origin(items, stretch.row) + stretch.columns[0]));
+}
+
+inline void write_condensed(const Proximities& source, Team& team, double* condensed) {
+  sweep(source, team, "distances", [&](const Stretch& stretch, Worker&) {
+    checked_census(stretch);
+    store_stretch(stretch, source.items(), condensed);
+  });
+}
+
+}  // namespace multidendro::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "../base/basics.hpp"
+#include "../loop/linkages.hpp"
+#include "../loop/links.hpp"
+
+namespace multidendro::detail {
+
+// The children of some consecutive groups of a step, as ascending columns that a new node is
+// measured against. Each column carries the `Side` of its whole group.
+class GroupColumns {
+ public:
+  // Takes groups from `first` on, up to about `width` columns.
+  GroupColumns(const Groups& groups, const std::vector<Side>& sides, size_t first, size_t width)
+      : first_(first) {
+    std::vector<std::pair<Id, size_t>> columns;
+    size_t g = first;
+    do {
+      for (const Id child : groups[g]) columns.emplace_back(child, g);
+    } while (++g < groups.size() && columns.size() + groups[g].size() <= width);
+    std::sort(columns.begin(), columns.end());
+
+    leaders_.resize(g - first);
+    sides_.resize(4 * columns.size());
+    for (Id c = 0; c < columns.size(); ++c) {
+      const auto [child, group] = columns[c];
+      ids_.push_back(child);
+      if (child == groups[group][0]) {
+        leaders_[group - first] = c;
+      } else {
+        followers_.emplace_back(c, leaders_[group - first]);
+      }
+      const Side& side = sides[group];
+      size_t at = c;
+      for (const double part : {side.weight, side.children, side.within, side.pair_weight}) {
+        sides_[at] = part;
+        at += columns.size();
+      }
+    }
+  }
+
+  Ids ids() const { return ids_; }
+  size_t first_group() const { return first_; }
+
+  // The column that stands for each group.
+  Ids leaders() const { return leaders_; }
+
+  auto sides() const {
+    return [parts = sides_.data(), n = ids_.size()](size_t c) MULTIDENDRO_INLINE {
+      return Side{parts[c], parts[n + c], parts[2 * n + c], parts[3 * n + c]};
+    };
+  }
+
+  // Combines the values of each group's columns, and gives all of them the result.
+  template <class Combine>
+  void pool(double* values, Combine combine) const {
+    if (leaders_.size() == 1) {
+      std::fill_n(values, ids_.size(), fold(values, ids_.size(), combine));
+      return;
+    }
+    for (const auto& [c, leader] : followers_) values[leader] = combine(values[leader], values[c]);
+    for (const auto& [c, leader] : followers_) values[c] = values[leader];
+  }
+
+ private:
+  size_t first_;
+  std::vector<Id> ids_;
+  std::vector<Id> leaders_;
+  std::vector<std::pair<Id, Id>> followers_;
+  std::vector<double> sides_;
+};
+
+}  // namespace multidendro::detail

@@ -1,0 +1,143 @@
+// The distances between live clusters. A pair of leaves is read from the input. Any other pair
+// belongs to the row of its younger cluster, which is written once; no column is ever updated.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "../../errors.hpp"
+#include "../base/buffer.hpp"
+#include "../loop/leaf_distances.hpp"
+#include "../loop/links.hpp"
+#include "../proximities/gather.hpp"
+
+namespace multidendro::detail {
+
+// Memory for rows that never grow longer, so that any freed row can serve again.
+class RowPool {
+ public:
+  RowPool(size_t limit, Team& team) : spare_(limit / sizeof(double)), team_(team) {}
+
+  double* take(size_t length) {
+    if (!free_.empty()) {
+      double* row = free_.back();
+      free_.pop_back();
+      return row;
+    }
+    // An odd number of cache lines keeps one column of many rows from crowding a cache set.
+    length = (blocks_of(length, 8) | 1) * 8;
+    if (length > left_) {
+      if (length > spare_) throw MemoryLimitError();
+      add_chunk(lesser(spare_, greater(length, lesser(length * length / 8, 8 * page))));
+    }
+    left_ -= length;
+    next_ += length;
+    return next_ - length;
+  }
+
+  void give_back(double* row) { free_.push_back(row); }
+
+ private:
+  static constexpr size_t page = Buffer::huge_page / sizeof(double);
+
+  // All threads touch the new pages now. In a merge, one would wait while another has one cleared.
+  void add_chunk(size_t cells) {
+    next_ = chunks_.emplace_back().room<double>(cells);
+    left_ = cells;
+    spare_ -= cells;
+    team_.run(cells / page, 4 * cells, [&](size_t i, Worker&) { next_[i * page] = 0; });
+  }
+
+  std::vector<Buffer> chunks_;
+  std::vector<double*> free_;
+  double* next_ = nullptr;
+  size_t left_ = 0;
+  size_t spare_;
+  Team& team_;
+};
+
+// A row keeps the layout that it was born with. Later rows get a new one, without the dead, so rows
+// grow shorter as the run goes on and yet none is ever moved.
+struct Row {
+  double* cells;
+  const Id* place;
+
+  double& operator[](Id other) const { return cells[place[other]]; }
+
+  void write(Ids others, const double* distances) const {
+    for (size_t j = 0; j < others.size(); ++j) (*this)[others[j]] = distances[j];
+  }
+};
+
+class Rows {
+ public:
+  Rows(const LeafDistances& leaves, size_t memory_limit, Team& team)
+      : leaves_(leaves), first_node_(static_cast<Id>(leaves.count())), pool_(memory_limit, team) {}
+
+  // The clusters among `live` whose pairs with `owner` are in its row.
+  Ids owned(Id owner, Ids live) const {
+    if (owner >= first_node_) return live.slice(0, live.count_below(owner));
+    return live.slice(0, live.count_below(first_node_)).slice(live.count_below(owner + 1));
+  }
+
+  // Rows and columns must ascend.
+  void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    const size_t leaf_rows = rows.count_below(first_node_);
+    const size_t leaf_columns = columns.count_below(first_node_);
+    leaves_.read(rows.slice(0, leaf_rows), columns.slice(0, leaf_columns), out, worker);
+
+    for (size_t i = leaf_rows; i < rows.size(); ++i) {
+      const Row row = row_of(rows[i]);
+      const size_t older = columns.count_below(rows[i]);
+      double* to = out.row(i);
+      for (size_t j = 0; j < older; ++j) to[j] = row[columns[j]];
+      if (older < columns.size() && columns[older] == rows[i]) to[older] = 0;
+    }
+
+    gather_from_columns<true>(
+        rows, columns.slice(leaf_columns), {out.cells + leaf_columns, out.stride},
+        [this](Id node) { return [row = row_of(node)](Id older) { return &row[older]; }; });
+  }
+
+  // Gives the last `count` of the live clusters a place in the rows to come. Returns whether that
+  // took a new layout, so that blank rows from before have no place for them.
+  bool admit(Ids live, size_t count) {
+    const Ids added = live.slice(live.size() - count);
+    const bool is_full = used_ + count > length_;
+    if (is_full) {
+      used_ = 0;
+      length_ = live.size() + live.size() / 16 + 64;
+      layouts_.emplace_back(added[count - 1] + 1 + length_ - live.size());
+      for (const Id id : live.slice(0, live.size() - count)) layouts_.back()[id] = used_++;
+    }
+    for (const Id id : added) layouts_.back()[id] = used_++;
+    return is_full;
+  }
+
+  Row blank() { return {pool_.take(length_), layouts_.back().data()}; }
+  void discard(Row row) { pool_.give_back(row.cells); }
+
+  // Makes it the row of the next node.
+  void append(Row row) { rows_.push_back(row); }
+
+  void release(const Groups& groups) {
+    for (const auto& group : groups) {
+      for (const Id child : group) {
+        if (child >= first_node_) discard(row_of(child));
+      }
+    }
+  }
+
+  const Row& row_of(Id node) const { return rows_[node - first_node_]; }
+
+ private:
+  const LeafDistances& leaves_;
+  Id first_node_;
+  RowPool pool_;
+  std::vector<Row> rows_;
+  std::deque<std::vector<Id>> layouts_;
+  size_t length_ = 0;
+  Id used_ = 0;
+};
+
+}  // namespace multidendro::detail
