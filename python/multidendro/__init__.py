@@ -7,19 +7,20 @@ carry fusion intervals. Start with `hclust_multi`.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._cluster import hclust, hclust_multi
-from ._cophenetic import cophenetic
+from . import _former_modules
+from ._analysis.measures import compare_methods, measures
+from ._base.errors import DataWarning, MethodWarning, MultidendroWarning, TieWarning
+from ._cluster.hclust import hclust, hclust_multi
 from ._core import version as _version
-from ._cut import cutree
-from ._dist import Dist, as_dist
-from ._errors import DataWarning, MethodWarning, MultidendroWarning, TieWarning
-from ._measures import compare_methods, measures
-from ._metrics import dist
+from ._data.dist import Dist, as_dist
+from ._data.metrics import dist
+from ._data.scale import scale
 from ._read.proximities import read_dist
 from ._read.table import read_table
-from ._scale import scale
-from ._storage import load
-from ._tree import Multidendrogram
+from ._tree.cophenetic import cophenetic
+from ._tree.cut import cutree
+from ._tree.multidendrogram import Multidendrogram
+from ._tree.storage import load
 
 if _TYPE_CHECKING:
     from ._plot.dendrogram import plot
@@ -36,6 +37,8 @@ else:
     def __dir__() -> list[str]:
         return sorted({*globals(), *_LAZY})
 
+
+_former_modules.register()
 
 __version__: str = _version
 

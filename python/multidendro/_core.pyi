@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypeAlias
 
-from ._types import Array, Floats, Integers
+from ._base.types import Array, Floats, Integers
 
 _Report: TypeAlias = Callable[[str, float], None] | None
 _Forest: TypeAlias = tuple[Array, Floats, float]

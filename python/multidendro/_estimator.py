@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._cluster import hclust_multi
-from ._cut import HEIGHT_RTOL, cutree
-from ._errors import check_number, check_whole
-from ._methods import find_linkage
-from ._metrics import Metric
+from ._base.errors import check_number, check_whole
+from ._cluster.hclust import hclust_multi
+from ._cluster.methods import find_linkage
+from ._data.metrics import Metric
+from ._tree.cut import HEIGHT_RTOL, cutree
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from multidendro import _core, _system
+from multidendro import _core
+from multidendro._base import system as _system
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .._labels import printable
+from .._base.labels import printable
 from .arguments import build_parser, defaults
 from .cluster import run_cluster
 from .demo import run_demo

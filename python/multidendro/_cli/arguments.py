@@ -3,11 +3,11 @@
 import argparse
 from typing import Any, NoReturn
 
+from .._cluster.methods import LINKAGES
 from .._core import version
-from .._cut import TIES
-from .._methods import LINKAGES
-from .._metrics import METRICS
+from .._data.metrics import METRICS
 from .._read.proximities import LAYOUTS
+from .._tree.cut import TIES
 
 OUTPUTS = {
     "clusters": "each item's cluster, for every --k and --height",

@@ -8,14 +8,14 @@ from typing import IO, Any
 
 import pandas as pd
 
-from .._cophenetic import require_cophenetic
-from .._dist import Dist
-from .._errors import check_number, check_whole
-from .._job import Job
-from .._labels import printable
-from .._measures import measures
-from .._storage import to_json
-from .._tree import Multidendrogram
+from .._analysis.measures import measures
+from .._base.errors import check_number, check_whole
+from .._base.labels import printable
+from .._cluster.job import Job
+from .._data.dist import Dist
+from .._tree.cophenetic import require_cophenetic
+from .._tree.multidendrogram import Multidendrogram
+from .._tree.storage import to_json
 from . import writing
 from .reading import read
 
@@ -63,7 +63,7 @@ def _client(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
-    from .._dask import client_class
+    from .._cluster.dask import client_class
 
     with client_class()(address, timeout=15, set_as_default=False) as client:
         yield client

@@ -6,8 +6,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from .._cluster import hclust, hclust_multi
-from .._errors import TieWarning
+from .._base.errors import TieWarning
+from .._cluster.hclust import hclust, hclust_multi
 
 _SHUFFLES = 50
 _ASCII = str.maketrans("─│┘└┴┐┌┬┤├┼░", "-|+++++++++:")

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._dist import Dist
-from .._labels import show_some
+from .._base.labels import show_some
+from .._data.dist import Dist
+from .._data.scale import scale
 from .._read.detect import detect_distances, refuse_broken_matrix
 from .._read.matrix import Hints
 from .._read.proximities import find_proximities, naming
 from .._read.sheet import Sheet
 from .._read.table import find_table, read_table
-from .._scale import scale
 from .arguments import defaults
 
 _FOR_TABLES = ("alleles", "label_column", "drop", "text", "transpose", "scale")

@@ -15,10 +15,10 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from .._dist import Dist
-from .._files import write_whole
-from .._labels import label_text
-from .._pairs import pair_index
+from .._base.files import write_whole
+from .._base.labels import label_text
+from .._data.dist import Dist
+from .._data.pairs import pair_index
 from .._read.numbers import is_number
 from .arguments import OUTPUTS
 

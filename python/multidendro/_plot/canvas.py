@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
-from .._layout import Layout, outline, rectangles
-from .._types import Floats, Integers
+from .._base.types import Floats, Integers
+from .._tree.layout import Layout, outline, rectangles
 from .colors import Coloring, Theme, text_on
 from .lettering import PLAIN, style_font, text_width
 

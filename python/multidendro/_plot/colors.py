@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import CSS4_COLORS, TABLEAU_COLORS, is_color_like, to_rgba, to_rgba_array
 
-from .._labels import label_ranks, positions, printable
-from .._types import Floats
+from .._base.labels import label_ranks, positions, printable
+from .._base.types import Floats
 
 # Mostly from the sets of Okabe and Ito and of Paul Tol, in an order in which each stays
 # apart from the next under every kind of dichromacy.

@@ -11,13 +11,13 @@ from matplotlib.legend import Legend as Key
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .. import _cut
-from .._errors import check_choice, check_number, check_whole
-from .._labels import as_labels, positions, printable
-from .._layout import Layout, cut_height, lay_out
-from .._tree import Multidendrogram
-from .._types import Fusion
-from . import lettering, room
+from .._base.errors import check_choice, check_number, check_whole
+from .._base.labels import as_labels, positions, printable
+from .._base.types import Fusion
+from .._tree import cut as _cut
+from .._tree.layout import Layout, cut_height, lay_out
+from .._tree.multidendrogram import Multidendrogram
+from . import lettering, sizing
 from .canvas import ORIENTATIONS, REVERSAL_DASHES, STRIP, Canvas, Groups
 from .colors import Coloring, Theme, colorings
 from .legend import Legend
@@ -125,7 +125,7 @@ def plot(
     if ax is None:
         ax, length, depth, letters = _new_axes(layout, texts, is_upright, shown, keyed)
     else:
-        length, depth = room.size_of(ax)[:: 1 if is_upright else -1]
+        length, depth = sizing.size_of(ax)[:: 1 if is_upright else -1]
         letters = lettering.fit(texts, length - 2 * _MARGIN, 0.5 * depth, may_lie_along=is_upright)
     canvas = Canvas(ax, layout, orientation, length, depth)
     band_style = (
@@ -146,7 +146,7 @@ def plot(
     )
     _settle_labels(canvas, letters, tints)
     if groups is not None:
-        canvas.number(groups, room.size_of(ax)[0 if is_upright else 1])
+        canvas.number(groups, sizing.size_of(ax)[0 if is_upright else 1])
     return ax
 
 
@@ -194,8 +194,8 @@ def _new_axes(
 ) -> tuple[Axes, float, float, lettering.Lettering]:
     import matplotlib.pyplot as plt
 
-    length, depth = room.natural_size(len(layout.tips), texts, is_upright)
-    letters = lettering.fit(texts, length, room.LONGEST_LABEL, may_lie_along=is_upright)
+    length, depth = sizing.natural_size(len(layout.tips), texts, is_upright)
+    letters = lettering.fit(texts, length, sizing.LONGEST_LABEL, may_lie_along=is_upright)
     length += 2 * _MARGIN + (0 if is_upright else 14)
     depth += STRIP * len(strips)
     names = max((lettering.text_width(x.name, lettering.style_font()) for x in strips), default=0)
@@ -269,14 +269,14 @@ def _settle_labels(canvas: Canvas, letters: lettering.Lettering, tints: list[Col
     """Write the labels, and fit them again to what is left of the axes once they have room."""
     axis, layout = canvas.tip_axis, canvas.layout
     letters.write(axis)
-    room.make_room(canvas.ax)
+    sizing.make_room(canvas.ax)
     if letters.texts:
         share = len(layout.tips) / abs(np.diff(axis.get_view_interval())[0])
-        length = share * room.size_of(canvas.ax)[0 if canvas.is_upright else 1]
+        length = share * sizing.size_of(canvas.ax)[0 if canvas.is_upright else 1]
         needed = letters.width + 0.3 * letters.size if letters.lies_along else 1.15 * letters.size
         if length / len(layout.tips) < needed:
             lettering.fit(letters.texts, length, letters.width, may_lie_along=False).write(axis)
-            room.make_room(canvas.ax)
+            sizing.make_room(canvas.ax)
     for tint in tints:
         for tip, text in zip(layout.tips, axis.get_majorticklabels(), strict=False):
             if tip < len(tint.colors):

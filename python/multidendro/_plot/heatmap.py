@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from .._labels import printable
-from .._layout import lay_out
-from .._tree import Multidendrogram
-from .._types import Floats
-from . import lettering, room
+from .._base.labels import printable
+from .._base.types import Floats
+from .._tree.layout import lay_out
+from .._tree.multidendrogram import Multidendrogram
+from . import lettering, sizing
 from .canvas import STRIP, Canvas
 from .colors import Coloring, Theme, colorings
 from .heatmap_data import Margin, arrange
@@ -98,7 +98,11 @@ def heatmap(
 
     # Labels take their room from the cells, whose size in turn sets the font: a few rounds settle
     # that in a figure of a given size.
-    width, height, longest = _natural(len(col_texts)), _natural(len(row_texts)), room.LONGEST_LABEL
+    width, height, longest = (
+        _natural(len(col_texts)),
+        _natural(len(row_texts)),
+        sizing.LONGEST_LABEL,
+    )
     if figsize is not None:
         width, height, longest = 72 * figsize[0], 72 * figsize[1], 15 * min(figsize)
     for _ in range(1 if figsize is None else 3):
@@ -191,7 +195,7 @@ def _draw_cells(ax: Axes, cells: Floats, theme: Theme, cmap: Any, vmin: Any, vma
 
 
 def _draw_margin(ax: Axes, margin: Margin, strips: list[Coloring], side: str, font: float) -> None:
-    length, depth = room.size_of(ax)[:: 1 if side == "top" else -1]
+    length, depth = sizing.size_of(ax)[:: 1 if side == "top" else -1]
     ax.grid(False)
     ax.patch.set_visible(False)
     ax.tick_params(labelsize=font, length=2)

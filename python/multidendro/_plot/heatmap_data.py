@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _encode
-from .._cluster import hclust_multi
-from .._cut import check_tree
-from .._dist import Dist
-from .._errors import DataWarning, check_choice
-from .._input import read_input
-from .._labels import is_default_range, label_ranks, positions
-from .._scale import scale as standardise
-from .._tree import Multidendrogram
-from .._types import Floats, Integers
+from .._base.errors import DataWarning, check_choice
+from .._base.labels import is_default_range, label_ranks, positions
+from .._base.types import Floats, Integers
+from .._cluster.hclust import hclust_multi
+from .._data import encode
+from .._data.dist import Dist
+from .._data.input import read_input
+from .._data.scale import scale as standardise
+from .._tree.cut import check_tree
+from .._tree.multidendrogram import Multidendrogram
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def arrange(
         rows, columns = (_margin(given.labels, tree) for tree in (row_tree, col_tree))
         title = given.kind.capitalize()
     else:
-        cells = _scaled(_encode.numbers(given, "a heatmap"), scale)
+        cells = _scaled(encode.numbers(given, "a heatmap"), scale)
         frame = pd.DataFrame(cells, index=given.index, columns=given.columns, copy=False)
         if row_tree is True:
             row_tree = _cluster(frame, options)

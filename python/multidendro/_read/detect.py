@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from .._dist import Dist, as_dist, square_dist
-from .._errors import DataWarning, warn
-from .._input import WHICH_KIND, holds_distances
-from .._square import Square
-from .forms import Form
+from .._base.errors import DataWarning, warn
+from .._data.dist import Dist, as_dist, square_dist
+from .._data.input import WHICH_KIND, holds_distances
+from .._data.square import Square
 from .matrix import DoubtError, Hints, read_matrix
+from .matrix_shapes import Form
 from .numbers import is_word
 from .pairs import find_first_pair, read_pairs
 from .phylip import declared_size

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _memory
-from .._types import Floats
+from .._base import memory
+from .._base.types import Floats
 from .numbers import CELL, NO_NUMBER, ROW, Numbers, parse
 from .sheet import Row
 from .source import FileError
@@ -35,7 +35,7 @@ class Grid:
             self.lines.append(row.line)
             if (size := len(self.lines) * width) > 2 * checked:
                 checked = size
-                _memory.require(16 * size, f"reading the table up to line {row.line}")
+                memory.require(16 * size, f"reading the table up to line {row.line}")
         if not self.lines:
             raise FileError("the file has a header but no rows")
         self._text = text.getvalue()

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from .._errors import DataWarning, warn
+from .._base.errors import DataWarning, warn
 from .numbers import is_number, is_word
 from .sheet import Row
 

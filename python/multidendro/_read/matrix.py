@@ -6,9 +6,9 @@ from itertools import islice
 
 import numpy as np
 
-from .. import _memory
-from .._errors import DataWarning, warn
-from .forms import Form, forms_of, why_no_form
+from .._base import memory
+from .._base.errors import DataWarning, warn
+from .matrix_shapes import Form, forms_of, why_no_form
 from .numbers import is_number, is_word
 from .phylip import declared_size, read_phylip
 from .ragged import Line, read_lines
@@ -100,7 +100,7 @@ def _while_matrix(sheet: Sheet, first: int) -> Iterator[Row]:
         if count % 500 == 499:
             # Half of what reading takes is the rows themselves, of which some are in memory now.
             size = 16 * widest**2 - 8 * count * widest
-            _memory.require(size, f"reading the rest of a matrix of {widest:,} items")
+            memory.require(size, f"reading the rest of a matrix of {widest:,} items")
         yield row
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
+from .._base.types import Floats
 from .source import FileError
 
 # Between cells and between rows, once a file's own separators and quotes are dealt with.

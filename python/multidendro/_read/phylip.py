@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .. import _memory
-from .forms import Form
+from .._base import memory
+from .matrix_shapes import Form
 from .numbers import CELL, is_number, is_word
 from .ragged import Line, read_lines
 from .sheet import Row, Sheet
@@ -40,7 +40,7 @@ def read_phylip(sheet: Sheet, n: int) -> Form:
             f"line {top} declares {n:,} items, but only {lines:,} lines follow; the file may have "
             "been cut short"
         )
-    _memory.require(16 * n * n, f"reading a matrix of {n:,} items")
+    memory.require(16 * n * n, f"reading a matrix of {n:,} items")
     try:
         return _unwrap(sheet, n, (_spaced(row) for row in sheet.rows() if row.line > top))
     except FileError as error:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._dist import KINDS, Dist, as_dist
-from .._errors import check_choice
-from .._memory import TooLargeError
+from .._base.errors import check_choice
+from .._base.memory import TooLargeError
+from .._data.dist import KINDS, Dist, as_dist
 from .matrix import Hints, read_matrix
 from .numbers import is_word
 from .pairs import find_first_pair, read_pairs

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from .._types import Floats
+from .._base.types import Floats
 from .numbers import CELL, Numbers
 from .sheet import Row
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from .._errors import DataWarning, warn
+from .._base.errors import DataWarning, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import DataWarning, warn
-from .._labels import show_some
+from .._base.errors import DataWarning, warn
+from .._base.labels import show_some
 from .alleles import allele_calls
 from .grid import Grid
 from .heading import LABEL_NAME, find_heading

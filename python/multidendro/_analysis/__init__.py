@@ -1,0 +1,1 @@
+"""Whatever takes a tree and its data."""

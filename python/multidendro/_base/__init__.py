@@ -1,0 +1,1 @@
+"""What every layer needs: errors, labels, numbers, files and the system."""

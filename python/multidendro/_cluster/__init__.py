@@ -1,0 +1,1 @@
+"""From data to a tree: options, the memory plan, Dask and warnings."""

@@ -1,0 +1,124 @@
+"""The two ways in: `hclust_multi` and `hclust`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .._data.metrics import Metric
+from .._tree.multidendrogram import Multidendrogram
+from .job import Job
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def hclust_multi(
+    data: Any,
+    method: str = "complete",
+    *,
+    kind: str = "auto",
+    metric: Metric | None = None,
+    rtol: float = 1e-10,
+    atol: float = 0.0,
+    digits: int | None = None,
+    members: Any = None,
+    weighted: bool = False,
+    alpha: float | None = None,
+    beta: float | None = None,
+    power: float | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    client: Client | None = None,
+) -> Multidendrogram:
+    """Cluster hierarchically, merging tied clusters all at once, so that row order never matters.
+
+    Parameters
+    ----------
+    data : DataFrame, Series, array or Dist
+        Observations, one a row; or proximities, as a square matrix, a condensed vector or a Dist.
+    method : str
+        "single", "complete", "average", "mcquitty", "centroid", "median", "centroid.D2",
+        "median.D2", "ward.D", "ward.D2", "energy", "versatile", "geometric", "harmonic" or
+        "flexible", in any letter case.
+    kind : {"auto", "observations", "distance", "similarity"}
+        What `data` holds. "auto" raises an error rather than guess at a doubtful square table.
+    metric : str or function, optional
+        For observations: anything that `dist` takes. The default is "euclidean", or "sqeuclidean"
+        for "centroid" and "median".
+    rtol, atol : float
+        A distance d is tied with the smallest one, h, if ``d <= h + atol + rtol * abs(h)``.
+    digits : int, optional
+        Instead, distances are tied if they round to the same decimals. Heights are then rounded.
+    members : Series or sequence, optional
+        The number of cases that each item stands for. A Series is matched by label.
+    weighted : bool
+        Every cluster counts as one, whatever its size. For the averages, the power means,
+        centroid and flexible.
+    alpha : float, optional
+        The exponent of "energy", above 0 and at most 2. The default is 1.
+    beta : float, optional
+        Of "flexible", from -1 to 1. The default is -0.25.
+    power : float, optional
+        Of "versatile", which has no default. It may be infinite.
+    threads : int, optional
+        The default is the number of cores that the process may use. It never changes the result.
+    progress : bool, optional
+        By default a bar appears on a terminal or in a notebook after two seconds.
+    client : dask.distributed.Client, optional
+        Run single linkage of observations on this client's workers.
+
+    Returns
+    -------
+    Multidendrogram
+
+    Examples
+    --------
+    >>> import pandas as pd, multidendro as md
+    >>> points = pd.DataFrame({"x": [0, 2, 4, 7]}, index=["a", "b", "c", "d"])
+    >>> md.hclust_multi(points, "average").intervals  # doctest: +NORMALIZE_WHITESPACE
+          step  lower  upper   natural  n_children  size
+    node
+    1        1    2.0    4.0  2.666667           3     3
+    2        2    5.0    5.0  5.000000           2     4
+    """
+    job = Job("hclust_multi", method, threads, rtol=rtol, atol=atol, digits=digits,
+              weighted=weighted, alpha=alpha, beta=beta, power=power)  # fmt: skip
+    return job.run(data, kind, metric, members, progress, client)
+
+
+def hclust(
+    data: Any,
+    method: str = "complete",
+    *,
+    kind: str = "auto",
+    metric: Metric | None = None,
+    members: Any = None,
+    weighted: bool = False,
+    alpha: float | None = None,
+    beta: float | None = None,
+    power: float | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Multidendrogram:
+    """Cluster as R's `hclust` does: one pair a step, with ties broken by the order of the rows.
+
+    The parameters are those of `hclust_multi`. The whole distance matrix is held in memory.
+
+    Returns
+    -------
+    Multidendrogram
+        A binary tree.
+
+    Warns
+    -----
+    TieWarning
+        If a tie made the result depend on the order of the rows.
+
+    Examples
+    --------
+    >>> import multidendro as md
+    >>> md.hclust(md.dist([0, 2, 7]), "average").merge
+    ((-1, -2), (-3, 1))
+    """
+    job = Job("hclust", method, threads, weighted=weighted, alpha=alpha, beta=beta, power=power)
+    return job.run(data, kind, metric, members, progress)

@@ -1,0 +1,75 @@
+"""Deciding whether the caller's data are observations or proximities."""
+
+from typing import Any
+
+import pandas as pd
+
+from .._base.errors import check_choice
+from .._base.labels import match_columns
+from .._base.numbers import NotNumbersError, as_array
+from .dist import KINDS, Dist, square_dist, unchecked_dist
+from .square import Square
+
+WHICH_KIND = 'say what it holds with kind="distance", kind="similarity" or kind="observations"'
+
+
+def read_input(data: Any, kind: str) -> Dist | pd.DataFrame:
+    """Proximities as a Dist, or observations as a frame."""
+    check_choice("kind", kind, ("auto", "observations", *KINDS))
+    if kind == "observations":
+        return as_observations(data)
+    if kind != "auto":
+        return unchecked_dist(data, kind)
+    if isinstance(data, Dist):
+        return data
+    if not isinstance(data, pd.DataFrame | pd.Series) and (data := as_array(data)).ndim == 1:
+        return unchecked_dist(data, "distance")
+    frame = as_observations(data)
+    if frame.shape[0] != frame.shape[1] or isinstance(data, pd.Series):
+        return frame
+    try:
+        square = Square(
+            data if not isinstance(data, pd.DataFrame) and data.dtype.kind in "biuf" else frame
+        )
+    except NotNumbersError:
+        if match_columns(frame.index, frame.columns) is not None:
+            raise
+        return frame
+    return square_dist(square, "distance") if holds_distances(square) else frame
+
+
+def holds_distances(square: Square) -> bool:
+    if square.has_zero_diagonal and (square.is_labelled or square.is_symmetric):
+        return True
+    diagonal = "empty" if square.has_blank_diagonal else "not zero"
+    if square.is_labelled:
+        raise ValueError(
+            f"the table's rows and columns carry the same labels, but its diagonal is {diagonal}, "
+            f"so it may hold similarities; {WHICH_KIND}"
+        )
+    signs = {
+        f"is symmetric, but its diagonal is {diagonal}": square.is_symmetric,
+        "is triangular": square.is_triangular,
+        "has a zero or empty diagonal, but is not symmetric": square.has_blank_diagonal,
+    }
+    for sign, is_seen in signs.items():
+        if is_seen and square.n >= 3:
+            raise ValueError(f"the square table {sign}; {WHICH_KIND}")
+    return False
+
+
+def as_observations(data: Any) -> pd.DataFrame:
+    if isinstance(data, Dist):
+        raise ValueError("a Dist holds proximities already, and cannot be read as observations")
+    if isinstance(data, pd.Series):
+        frame = data.to_frame()
+    elif isinstance(data, pd.DataFrame):
+        frame = data
+    else:
+        array = as_array(data)
+        array = array.astype(array.dtype.newbyteorder("="), copy=False)
+        frame = pd.DataFrame(array, copy=False)
+    if frame.empty:
+        lacking = "columns" if len(frame) else "rows"
+        raise ValueError(f"there is nothing to cluster: the table has no {lacking}")
+    return frame

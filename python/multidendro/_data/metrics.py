@@ -1,0 +1,188 @@
+"""The metrics by name, and `dist`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .. import _core
+from .._base import memory
+from .._base.errors import check_choice, check_number
+from .._base.labels import label_ranks, show
+from .._base.numbers import NotNumbersError
+from .._base.progress import Report, reporting
+from .._base.system import thread_count
+from .._base.types import Floats
+from . import encode
+from .dist import Dist
+from .input import as_observations
+from .items import Items, Source
+
+Metric: TypeAlias = str | Callable[[Any, Any], float]
+
+
+def _on_numbers(frame: pd.DataFrame, name: str, p: float, *, may_shift: bool = False) -> Source:
+    cells = encode.numbers(frame, f"the metric {name!r}", may_shift=may_shift)
+    return Source("number_table", (cells, _core.Metric.__members__[name], p))
+
+
+def _on_bits(frame: pd.DataFrame, name: str, p: float) -> Source:
+    words = encode.bits(frame, f"the metric {name!r}")
+    return Source("bit_table", (words, frame.shape[1], _core.Count.__members__[name]))
+
+
+def _on_categories(frame: pd.DataFrame, name: str, p: float) -> Source:
+    codes, count = encode.codes(frame), _core.Count.__members__[name]
+    if codes.max() > 2:
+        return Source("code_table", (codes, count))
+    planes = [codes == 2] if codes.all() else [codes == 2, codes != 0]
+    return Source("bit_table", (encode.pack_bits(planes), frame.shape[1], count))
+
+
+def _on_mixed(frame: pd.DataFrame, name: str, p: float) -> Source:
+    return Source("gower_table", encode.gower_cells(frame))
+
+
+_on_differences = partial(_on_numbers, may_shift=True)
+METRICS: dict[str, Callable[[pd.DataFrame, str, float], Source]] = {
+    "euclidean": _on_differences,
+    "sqeuclidean": _on_differences,
+    "manhattan": _on_differences,
+    "maximum": _on_differences,
+    "minkowski": _on_differences,
+    "canberra": _on_numbers,
+    "braycurtis": _on_numbers,
+    "cosine": _on_numbers,
+    "correlation": _on_numbers,
+    "binary": _on_bits,
+    "dice": _on_bits,
+    "hamming": _on_categories,
+    "mismatch": _on_categories,
+    "gower": _on_mixed,
+}
+_ALIASES = {"cityblock": "manhattan", "chebyshev": "maximum", "jaccard": "binary"}
+
+
+def dist(
+    data: Any,
+    method: Metric = "euclidean",
+    *,
+    p: float = 2,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Dist:
+    """The distances between the rows of a table.
+
+    Parameters
+    ----------
+    data : DataFrame, Series or array
+        One observation a row. Missing cells are skipped pair by pair, and sums are scaled up for
+        them as in R.
+    method : str or function
+        R's "euclidean", "maximum", "manhattan", "canberra", "binary" and "minkowski";
+        "sqeuclidean", "cosine", "correlation", "braycurtis" and "dice"; "gower" for mixed dtypes;
+        "hamming" (the share of unequal columns) and "mismatch" (their number) for any dtype; the
+        aliases "cityblock", "chebyshev" and "jaccard"; or a function of two rows, which gets the
+        cells that both have, as arrays.
+    p : float
+        The power of "minkowski".
+    threads : int, optional
+        The default is the number of cores that the process may use.
+    progress : bool, optional
+        By default a bar appears on a terminal or in a notebook after two seconds.
+
+    Returns
+    -------
+    Dist
+
+    Examples
+    --------
+    >>> import numpy as np, multidendro as md
+    >>> np.asarray(md.dist([[0, 0], [3, 4], [3, 0]], "manhattan"))
+    array([7., 3., 4.])
+    """
+    frame = as_observations(data)
+    workers = thread_count(threads)
+    _require_matrix(len(frame))
+    with reporting(progress) as report:
+        items = measured_items(frame, method, report, p)
+        values = items.source.arguments[0] if callable(method) else items.condense(workers, report)
+    return Dist._assemble(values, items.labels, "distance", items.dist_method)
+
+
+def _require_matrix(n: int) -> None:
+    memory.require(
+        4 * n * (n - 1),
+        f"the distance matrix of {n:,} items",
+        "hclust_multi can cluster the table itself without one, under a built-in metric",
+    )
+
+
+def measured_items(
+    frame: pd.DataFrame, metric: Metric, report: Report | None, p: float = 2
+) -> Items:
+    name = None
+    if not callable(metric):
+        spelled = metric.lower() if isinstance(metric, str) else metric
+        name = check_choice("metric", spelled, [*METRICS, *_ALIASES])
+        name = _ALIASES.get(name, name)
+    if check_number("p", p, finite=False) != 2 and name != "minkowski":
+        raise ValueError("p is the power of the metric 'minkowski', and goes with no other")
+    if name is None:
+        source = Source("condensed", (_by_function(frame, metric, report), len(frame)))
+    else:
+        source = METRICS[name](frame, name, float(p))
+    return Items(frame.index, "observations", name, source, partial(_why_undefined, frame, name))
+
+
+def _by_function(frame: pd.DataFrame, function: Any, report: Report | None) -> Floats:
+    n = len(frame)
+    _require_matrix(n)
+    present = frame.notna().to_numpy()
+    try:
+        rows: Any = encode.numbers(frame, "a function")
+    except NotNumbersError:
+        rows = frame.to_numpy(object)
+    # Which row comes first goes by content, so that even a lopsided function is order-free.
+    ranks = label_ranks(pd.Index(list(map(tuple, rows)), dtype=object, tupleize_cols=False))
+    values, at = np.empty(n * (n - 1) // 2), 0
+    for i in range(n):
+        for j in range(i + 1, n):
+            shared = present[i] & present[j]
+            if not shared.any():
+                raise ValueError(_why_undefined(frame, None, i, j, np.nan))
+            first, second = (i, j) if ranks[i] <= ranks[j] else (j, i)
+            value = function(rows[first][shared], rows[second][shared])
+            try:
+                values[at] = check_number(
+                    "its result", int(value) if isinstance(value, bool | np.bool_) else value
+                )
+            except ValueError as error:
+                pair = f"{show(frame.index[i])} and {show(frame.index[j])}"
+                raise ValueError(f"the metric failed on rows {pair}: {error}") from None
+            at += 1
+        if report is not None:
+            report("distances", at / max(1, len(values)))
+    return values
+
+
+def _why_undefined(frame: pd.DataFrame, name: str | None, i: int, j: int, value: float) -> str:
+    rows = frame.iloc[[i, j]]
+    pair = f"rows {show(rows.index[0])} and {show(rows.index[1])}"
+    shared = rows.loc[:, rows.notna().all().to_numpy()]
+    if shared.empty:
+        return f"{pair} share no column in which both have a value; fill in or drop one of them"
+    if name == "gower":
+        return f"{pair} share only yes/no columns in which both say no, which gower leaves out"
+    cells = shared.to_numpy(float)
+    where = "" if shared.shape == rows.shape else f" in the columns that {pair} share"
+    for label, row in zip(rows.index, cells, strict=True):
+        if name == "correlation" and row.min() == row.max():
+            return f"row {show(label)} is constant{where}, so it has no correlation; drop it"
+        if name == "cosine" and not row.any():
+            return f"row {show(label)} is all zeros{where}, so it has no direction; drop it"
+    if name == "braycurtis" and np.array_equal(cells[0], -cells[1]):
+        return f"{pair} add up to zero, by which braycurtis divides; it is meant for counts"
+    return f"the distance between {pair} overflows; divide the data by a constant"

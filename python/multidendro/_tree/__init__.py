@@ -1,0 +1,1 @@
+"""The result of a clustering: its cuts, orders, exports and storage."""

@@ -1,0 +1,52 @@
+"""The height at which each pair of items joins."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .. import _core
+from .._base import memory
+from .._base.progress import reporting
+from .._base.system import cores
+from .._base.types import Fusion
+from .._data.dist import Dist
+from .cut import check_tree
+
+if TYPE_CHECKING:
+    from .multidendrogram import Multidendrogram
+
+
+def cophenetic(tree: Multidendrogram, fusion: Fusion = "height") -> Dist:
+    """The height at which each pair of items joins.
+
+    Parameters
+    ----------
+    tree : Multidendrogram
+    fusion : {"height", "lower", "upper", "natural"}
+        The value at which each node stands.
+
+    Returns
+    -------
+    Dist
+        Similarities if the tree was made from similarities, and otherwise distances.
+
+    Examples
+    --------
+    >>> import numpy as np, multidendro as md
+    >>> np.asarray(md.cophenetic(md.hclust_multi([[0], [2], [4], [7]]), "upper"))
+    array([4., 4., 7., 4., 7., 7.])
+    """
+    check_tree(tree)
+    nodes, n = tree._nodes, tree._nodes.n_leaves
+    heights = tree._fusion(fusion)
+    require_cophenetic(n)
+    with reporting(None) as report:
+        source = _core.cophenetic(n, nodes.offsets, nodes.children, heights)
+        values = _core.condense(source, cores(), report)
+    kind = "similarity" if tree._is_similarity else "distance"
+    return Dist._assemble(values, tree._labels, kind, None, tree._recipe.base)
+
+
+def require_cophenetic(n: int) -> None:
+    way_out = "measures and cuts work without it"
+    memory.require(4 * n * (n - 1), f"the cophenetic matrix of {n:,} items", way_out)

@@ -1,0 +1,140 @@
+"""Cutting a tree into groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._base.errors import check_choice, check_number, check_whole
+from .._base.types import Flags, Integers
+from .nodes import Nodes
+
+if TYPE_CHECKING:
+    from .multidendrogram import Multidendrogram
+
+HEIGHT_RTOL = 1e-10
+TIES = ("raise", "fewer", "more")
+
+
+def cutree(
+    tree: Multidendrogram,
+    k: int | Iterable[int] | None = None,
+    h: float | Iterable[float] | None = None,
+    *,
+    ties: str = "raise",
+    bound: str = "height",
+    numbering: str = "appearance",
+) -> Any:
+    """Cut a tree into groups, by their number or at a height.
+
+    Parameters
+    ----------
+    tree : Multidendrogram
+    k : int or sequence of int, optional
+        The number of groups. It exists only between two steps: see `tree.possible_k`.
+    h : float or sequence of float, optional
+        The height of the cut, inclusive. A group is a largest subtree with no node beyond `h`.
+    ties : {"raise", "fewer", "more"}
+        What to do with a `k` that a tie skips: raise, or take the nearest possible one.
+    bound : {"height", "interval"}
+        Whether `h` is compared with each node's height or with the far end of its interval.
+    numbering : {"appearance", "canonical"}
+        Groups count from 1 in order of first appearance, as in R, or by falling size and then
+        by smallest label, which does not depend on the order of the rows.
+
+    Returns
+    -------
+    Series or DataFrame
+        Group numbers on the tree's labels; one column for each value if several are given.
+
+    Examples
+    --------
+    >>> import multidendro as md
+    >>> tree = md.hclust_multi([[0], [2], [4], [7]])
+    >>> md.cutree(tree, k=2).tolist()
+    [1, 1, 1, 2]
+    >>> md.cutree(tree, h=3, bound="interval").tolist()
+    [1, 2, 3, 4]
+    """
+    check_tree(tree)
+    check_choice("ties", ties, TIES)
+    check_choice("bound", bound, ("height", "interval"))
+    check_choice("numbering", numbering, ("appearance", "canonical"))
+    if (k is None) == (h is None):
+        raise ValueError("give either k, the number of groups, or h, the height of the cut")
+    if k is not None and bound != "height":
+        raise ValueError("bound applies to a cut at a height: give h instead of k")
+
+    def cut(value: Any) -> Integers:
+        joined = joined_at_k(tree, value, ties) if h is None else joined_at_h(tree, value, bound)
+        return _number(tree, group_roots(tree._nodes, joined), numbering)
+
+    name, wanted = ("k", k) if h is None else ("h", h)
+    if isinstance(wanted, np.ndarray):
+        wanted = wanted.tolist()
+    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+        return pd.Series(cut(wanted), index=tree.labels, name="cluster")
+    values = list(wanted)
+    if not values:
+        raise ValueError(f"{name} is empty: give at least one value")
+    groups = np.column_stack([cut(value) for value in values])
+    return pd.DataFrame(groups, index=tree.labels, columns=pd.Index(values, name=name))
+
+
+def check_tree(tree: object) -> None:
+    if not isinstance(getattr(tree, "_nodes", None), Nodes):
+        raise ValueError(f"expected a tree from hclust_multi or hclust, not {type(tree).__name__}")
+
+
+def nodes_by_k(nodes: Nodes) -> dict[int, int]:
+    """For each possible number of groups, ascending, how many nodes have formed by then."""
+    formed = np.flatnonzero(np.diff(nodes.step, prepend=0, append=-1))[::-1]
+    groups = nodes.n_leaves - nodes.offsets[formed] + formed
+    return dict(zip(groups.tolist(), formed.tolist(), strict=True))
+
+
+def joined_at_k(tree: Multidendrogram, k: object, ties: str) -> Flags:
+    """Which nodes lie within one of `k` groups."""
+    count = check_whole("k", k, 1, tree._nodes.n_leaves)
+    formed = nodes_by_k(tree._nodes)
+    if count not in formed:
+        fewer = max(other for other in formed if other < count)
+        more = min(other for other in formed if other > count)
+        if ties == "raise":
+            raise ValueError(
+                f"no cut gives k={count} groups, since tied merges go from {more} groups to "
+                f"{fewer} in one step; use k={fewer} or k={more}, or ties='fewer' or ties='more'"
+            )
+        count = fewer if ties == "fewer" else more
+    return np.arange(len(tree._nodes)) < formed[count]
+
+
+def joined_at_h(tree: Multidendrogram, h: object, bound: str) -> Flags:
+    """Which nodes have nothing beyond `h` in their subtree."""
+    nodes = tree._nodes
+    limit = tree._sign * check_number("h", h, finite=False)
+    if np.isfinite(limit):
+        limit += HEIGHT_RTOL * abs(limit)
+    within = tree._sign * (nodes.far if bound == "interval" else nodes.height) <= limit
+    return nodes.minima(np.concatenate([np.ones(nodes.n_leaves, bool), within]))[nodes.n_leaves :]
+
+
+def group_roots(nodes: Nodes, joined: Flags) -> Integers:
+    """The ids of the largest clusters whose nodes are all `joined`, in drawing order."""
+    whole = np.concatenate([np.ones(nodes.n_leaves, bool), joined])
+    roots = np.flatnonzero(whole & ~np.append(joined, False)[nodes.parent])
+    return roots[np.argsort(nodes.start[roots])]
+
+
+def _number(tree: Multidendrogram, roots: Integers, numbering: str) -> Integers:
+    nodes = tree._nodes
+    starts, sizes = nodes.start[roots], nodes.size[roots]
+    keys = [np.minimum.reduceat(nodes.order, starts)]
+    if numbering == "canonical":
+        keys += [np.minimum.reduceat(tree._label_ranks[nodes.order], starts), -sizes]
+    numbers = np.empty(len(roots), dtype=np.int64)
+    numbers[np.lexsort(keys)] = np.arange(1, len(roots) + 1)
+    return np.repeat(numbers, sizes)[nodes.start[: nodes.n_leaves]]

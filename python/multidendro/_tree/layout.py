@@ -1,0 +1,141 @@
+"""Where the parts of a tree go in a drawing, as numbers.
+
+A point is (place, height). The tips, which are leaves or collapsed groups, have the places 0, 1, 2
+and so on.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base.types import Array, Flags, Floats, Integers
+from .cut import group_roots
+from .nodes import Nodes
+
+if TYPE_CHECKING:
+    from .multidendrogram import Multidendrogram
+
+
+@dataclass(frozen=True)
+class Layout:
+    nodes: Nodes
+    base: float
+    sign: float  # 1 if heights grow towards the root, -1 if they fall
+    tips: Integers  # cluster ids, by place
+    forks: Integers  # the nodes, from 0, that are drawn
+    place: Floats  # of each cluster that is drawn
+    height: Floats  # of each cluster that is drawn
+
+    @property
+    def branches(self) -> Integers:
+        """The clusters that have a stem: all that are drawn but the root."""
+        drawn: Integers = np.concatenate([self.tips, self.forks + self.nodes.n_leaves])
+        return np.compress(self.nodes.parent[drawn] >= 0, drawn)
+
+    def parent_height(self, clusters: Integers) -> Floats:
+        return self.height[self.nodes.n_leaves + self.nodes.parent[clusters]]
+
+    def is_reversed(self, clusters: Integers) -> Flags:
+        """Whether each stem runs away from the root, by more than rounding."""
+        rise = self.sign * (self.parent_height(clusters) - self.height[clusters])
+        return (rise < -1e-10 * np.abs(self.height[clusters])) & (clusters >= self.nodes.n_leaves)
+
+    def spans(self, forks: Integers) -> tuple[Floats, Floats]:
+        """The places of each fork's first and last child."""
+        children, offsets = self.nodes.children, self.nodes.offsets
+        return self.place[children[offsets[forks]]], self.place[children[offsets[forks + 1] - 1]]
+
+    def stems(self, clusters: Integers) -> Floats:
+        place = self.place[clusters]
+        return outline((place, self.height[clusters]), (place, self.parent_height(clusters)))
+
+    def bars(self) -> Floats:
+        (first, last), height = (
+            self.spans(self.forks),
+            self.height[self.nodes.n_leaves + self.forks],
+        )
+        return outline((first, height), (last, height))
+
+    @property
+    def banded(self) -> Integers:
+        """The forks whose fusion interval has a length."""
+        return np.compress(self.nodes.far[self.forks] != self.nodes.height[self.forks], self.forks)
+
+    def bands(self) -> Floats:
+        forks = self.banded
+        return rectangles(*self.spans(forks), self.nodes.height[forks], self.nodes.far[forks])
+
+    @property
+    def collapsed(self) -> Integers:
+        return self.tips[self.tips >= self.nodes.n_leaves]
+
+    def wedges(self) -> Floats:
+        place, height = self.place[self.collapsed], self.height[self.collapsed]
+        return outline((place, height), (place - 0.36, self.base), (place + 0.36, self.base))
+
+    def leaf_edges(self) -> Floats:
+        """Where each leaf's share of its tip begins, in drawing order, and where the last ends."""
+        starts = np.append(self.nodes.start[self.tips], self.nodes.n_leaves)
+        leaves = np.arange(self.nodes.n_leaves + 1)
+        return np.asarray(np.interp(leaves, starts, np.arange(len(starts)) - 0.5))
+
+    def extent(self, *, bands: bool) -> tuple[float, float]:
+        """The heights that the drawing spans: at the leaves' end, then at the root's."""
+        drawn = [self.height[self.tips], self.height[self.nodes.n_leaves + self.forks]]
+        if bands:
+            drawn += [self.nodes.height[self.forks], self.nodes.far[self.forks]]
+        values = self.sign * np.append(np.concatenate(drawn), self.base)
+        near, far = float(values.min()), float(values.max())
+        return self.sign * near, self.sign * (far if far > near else near + max(1, abs(near)))
+
+
+def lay_out(
+    tree: Multidendrogram,
+    fusion: str = "height",
+    hang: float | None = None,
+    hidden: Flags | None = None,
+) -> Layout:
+    """`hidden` marks the nodes inside collapsed groups."""
+    nodes, n = tree._nodes, tree._nodes.n_leaves
+    hidden = np.zeros(len(nodes), bool) if hidden is None else hidden
+    tips, forks = group_roots(nodes, hidden), np.flatnonzero(~hidden)
+    places = np.full(n + len(nodes), np.nan)
+    places[tips] = np.arange(len(tips))
+    place = places.tolist()
+    firsts, lasts = (
+        nodes.children[nodes.offsets[forks]],
+        nodes.children[nodes.offsets[forks + 1] - 1],
+    )
+    for fork, first, last in zip(forks.tolist(), firsts.tolist(), lasts.tolist(), strict=True):
+        place[n + fork] = (place[first] + place[last]) / 2
+
+    base, values = tree._recipe.base, tree._fusion(fusion)
+    height = np.concatenate([np.full(n, base), values])
+    if hang is not None and hang >= 0 and len(nodes):
+        drop = hang * np.abs(values - base).max()
+        above = tree._sign * (values[nodes.parent[:n]] - base)
+        height[:n] = base + tree._sign * np.maximum(above - drop, np.minimum(above, 0))
+    return Layout(nodes, base, tree._sign, tips, forks, np.array(place), height)
+
+
+def cut_height(layout: Layout, joined: Flags) -> float | None:
+    """A height between the nodes inside the groups and those above, if one separates them."""
+    heights = layout.sign * layout.height[layout.nodes.n_leaves :]
+    if joined.all():
+        return None
+    below = heights[joined].max() if joined.any() else layout.sign * layout.base
+    above = heights[~joined].min()
+    return float(layout.sign * (below + above) / 2) if below < above else None
+
+
+def outline(*corners: tuple[Array | float, Array | float]) -> Floats:
+    """Many shapes from their corners: an array of shapes by corners by (place, height)."""
+    flat = np.broadcast_arrays(*(np.atleast_1d(value) for corner in corners for value in corner))
+    return np.stack(flat, axis=-1).reshape(-1, len(corners), 2).astype(float)
+
+
+def rectangles(left: Array, right: Array, bottom: Array | float, top: Array | float) -> Floats:
+    return outline((left, bottom), (right, bottom), (right, top), (left, top))

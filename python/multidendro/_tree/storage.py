@@ -1,0 +1,182 @@
+"""Saved JSON and pickles. Both hold the same versioned record, which docs/api.md describes."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import zlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._base.errors import check_choice, check_number
+from .._base.files import write_whole
+from .._base.label_codec import (
+    decode_value,
+    encode_labels,
+    encode_value,
+    pickle_labels,
+    unpickle_labels,
+)
+from .._base.types import Array
+from .nodes import Nodes
+
+if TYPE_CHECKING:
+    from .multidendrogram import Multidendrogram
+
+FORMAT, VERSION = "multidendro", 1
+_SHAPE, _VALUES = ("offsets", "children", "step"), ("height", "far", "natural")
+
+
+def load(path: str | os.PathLike[str]) -> Multidendrogram:
+    """Read a tree that `Multidendrogram.save` wrote, in this version or any earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Multidendrogram
+
+    Examples
+    --------
+    >>> import multidendro as md
+    >>> md.hclust_multi([[0], [2], [7]]).save("tree.json")
+    >>> md.load("tree.json").height
+    array([2., 7.])
+    """
+    content = Path(path).read_bytes()
+    try:
+        record = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is damaged or is not a saved tree: {error}") from None
+    _check_version(record, str(path))
+    try:
+        stated = record.pop("checksum")
+        tree = _from_record(record)
+        if stated != _checksum(record):
+            raise ValueError("its content does not match its checksum")
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        ArithmeticError,
+        AttributeError,
+        RecursionError,
+    ) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise ValueError(f"{path} is damaged ({cause}); restore it, or save it again") from None
+    return tree
+
+
+def to_json(tree: Multidendrogram) -> str:
+    record = _to_record(tree, encode_labels(tree._labels))
+    record["checksum"] = _checksum(record)
+    lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in record.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def save(tree: Multidendrogram, path: str | os.PathLike[str]) -> None:
+    text = to_json(tree)
+    with write_whole(path) as stream:
+        stream.write(text.encode())
+
+
+def pickle_state(tree: Multidendrogram) -> dict[str, Any]:
+    return _to_record(tree, pickle_labels(tree._labels))
+
+
+def from_pickle_state(record: dict[str, Any]) -> Multidendrogram:
+    _check_version(record, "this pickle")
+    return _from_record(record)
+
+
+def _checksum(record: dict[str, Any]) -> str:
+    """Of the content and not of the text, which may be indented anew."""
+    return f"{zlib.crc32(json.dumps(record, sort_keys=True).encode()):08x}"
+
+
+def _check_version(record: Any, name: str) -> None:
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise ValueError(f"{name} is not a tree saved by multidendro")
+    version = record.get("version")
+    if type(version) is not int or version < 1:
+        raise ValueError(f"{name} is damaged: its format version is {version!r}")
+    if version > VERSION:
+        raise ValueError(
+            f"{name} has format version {version}, which is newer than the {VERSION} that this "
+            "multidendro reads; upgrade multidendro"
+        )
+
+
+def _to_record(tree: Multidendrogram, labels: Any) -> dict[str, Any]:
+    recipe = tree._recipe
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "function": recipe.function,
+        "method": recipe.method,
+        "dist_method": recipe.dist_method,
+        "kind": recipe.kind,
+        "base": recipe.base,
+        "options": {name: encode_value(value) for name, value in recipe.options.items()},
+        "labels": labels,
+        **{name: getattr(tree._nodes, name).tolist() for name in _SHAPE + _VALUES},
+    }
+
+
+def _from_record(record: dict[str, Any]) -> Multidendrogram:
+    from .multidendrogram import Multidendrogram, Recipe
+
+    method, dist_method = record["method"], record["dist_method"]
+    if not isinstance(method, str) or not isinstance(dist_method, str | None):
+        raise ValueError("its method is not text")
+    recipe = Recipe(
+        check_choice("function", record["function"], ("hclust_multi", "hclust")),
+        method,
+        dist_method,
+        check_choice("kind", record["kind"], ("observations", "distance", "similarity")),
+        check_number("base", record["base"]),
+        {name: decode_value(value) for name, value in record["options"].items()},
+    )
+    arrays = {name: _numbers(record, name) for name in _SHAPE + _VALUES}
+    nodes = Nodes(len(arrays["children"]) - len(arrays["height"]) + 1, **arrays)
+    _check_nodes(nodes, -1 if recipe.kind == "similarity" else 1)
+    labels = unpickle_labels(record["labels"])
+    if len(labels) != nodes.n_leaves:
+        raise ValueError(f"it has {len(labels)} labels for {nodes.n_leaves} items")
+    return Multidendrogram._assemble(nodes, labels, recipe)
+
+
+def _numbers(record: dict[str, Any], name: str) -> Array:
+    values, kinds = record[name], {int} if name in _SHAPE else {int, float}
+    if (
+        type(values) is not list
+        or set(map(type, values)) - kinds
+        or not all(map(math.isfinite, values))
+    ):
+        raise ValueError(f"{name} is not a list of finite numbers")
+    return np.array(values, dtype=np.int64 if name in _SHAPE else np.float64)
+
+
+def _check_nodes(nodes: Nodes, sign: int) -> None:
+    def require(holds: Any, flaw: str) -> None:
+        if not holds:
+            raise ValueError(flaw)
+
+    count, n, offsets = len(nodes), nodes.n_leaves, nodes.offsets
+    lengths = {len(offsets) - 1, len(nodes.step), len(nodes.far), len(nodes.natural)}
+    require(lengths == {count} and n >= 1, "its arrays differ in length")
+    within = offsets[0] == 0 and offsets.min() >= 0 and offsets[-1] == len(nodes.children)
+    require(within and (nodes.n_children >= 2).all(), "a node has fewer than two children")
+    is_tree = np.array_equal(np.sort(nodes.children), np.arange(n + count - 1))
+    require(is_tree, "not every cluster has exactly one parent")
+    rises = np.diff(nodes.step, prepend=0)
+    require(np.isin(rises, (0, 1)).all() and rises[:1].all(), "its steps do not count up from 1")
+    formed = np.concatenate([np.zeros(n, np.int64), nodes.step])
+    require((formed[nodes.children] < nodes.step[nodes.owner]).all(), "a node precedes its child")
+    height, natural, far = (sign * values for values in (nodes.height, nodes.natural, nodes.far))
+    require(((height <= natural) & (natural <= far)).all(), "a fusion interval is out of order")

@@ -1,0 +1,133 @@
+"""What a tree says about itself: its ties and reversals, as tables, text and HTML."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._base.labels import printable
+from .cut import HEIGHT_RTOL
+
+if TYPE_CHECKING:
+    from .multidendrogram import Multidendrogram
+
+_TIES_SHOWN = 20
+_MEMBERS_SHOWN = 6
+_READ_AS = {"observations": "observations", "distance": "distances", "similarity": "similarities"}
+
+
+class Text(str):
+    """Text that shows as itself at the prompt, without quotes and escapes."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def ties(tree: Multidendrogram) -> pd.DataFrame:
+    nodes = tree._nodes
+    table = tree.intervals[nodes.n_children > 2].copy()
+    drawn = tree._labels[nodes.order].tolist()
+    starts = nodes.start[nodes.n_leaves :][nodes.n_children > 2]
+    members = [drawn[at : at + size] for at, size in zip(starts, table["size"], strict=True)]
+    table["members"] = pd.Series(members, index=table.index, dtype=object)
+    return table
+
+
+def reversals(tree: Multidendrogram) -> pd.DataFrame:
+    nodes = tree._nodes
+    parent = nodes.parent[nodes.n_leaves :]
+    limit = tree._sign * nodes.height[parent] + HEIGHT_RTOL * np.abs(nodes.height[parent])
+    table = tree.intervals[["lower", "upper"]].assign(
+        parent=parent + 1,
+        parent_height=nodes.height[parent],
+        type=np.where(tree._sign * nodes.height > limit, "height", "interval"),
+    )
+    return table[(parent >= 0) & (tree._sign * nodes.far > limit)]
+
+
+def heading(tree: Multidendrogram) -> str:
+    return _aligned(_title(tree), _facts(tree))
+
+
+def summary(tree: Multidendrogram) -> str:
+    text = _aligned(_title(tree), _facts(tree) | _details(tree))
+    rows, rest = _tie_rows(tree)
+    if len(rows) > 1:
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
+        text = "\n".join([text, "", *lines, *rest])
+    return Text(text)
+
+
+def html(tree: Multidendrogram) -> str:
+    def line(tag: str, cells: list[str]) -> str:
+        opening = f'<{tag} style="text-align:left">'
+        # A dollar sign alone in an element cannot pair up with another to start a formula.
+        texts = (escape(cell).replace("$", "<span>$</span>") for cell in cells)
+        return f"<tr>{''.join(f'{opening}{text}</{tag}>' for text in texts)}</tr>"
+
+    facts = "".join(line("td", list(fact)) for fact in (_facts(tree) | _details(tree)).items())
+    parts = [f"<strong>{_title(tree)}</strong><table>{facts}</table>"]
+    (header, *rows), rest = _tie_rows(tree)
+    if rows:
+        parts += ["<table>", line("th", header), *(line("td", row) for row in rows), "</table>"]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts + rest)}</div>'
+
+
+def _title(tree: Multidendrogram) -> str:
+    return "Pair-group dendrogram" if tree._recipe.function == "hclust" else "Multidendrogram"
+
+
+def _aligned(title: str, facts: dict[str, str]) -> str:
+    return "\n".join([title, "", *(f"{name:<17}: {value}" for name, value in facts.items())])
+
+
+def _facts(tree: Multidendrogram) -> dict[str, str]:
+    recipe, nodes = tree._recipe, tree._nodes
+    options = ", ".join(f"{name}={value}" for name, value in recipe.options.items())
+    facts = {"Cluster method": recipe.method + (f" ({options})" if options else "")}
+    if recipe.dist_method is not None:
+        facts["Distance"] = printable(recipe.dist_method)
+    facts["Number of objects"] = str(nodes.n_leaves)
+    facts["Input read as"] = _READ_AS[recipe.kind]
+    wide = int((nodes.n_children > 2).sum())
+    if recipe.function == "hclust":
+        facts["Ties"] = "broken by row order, if any"
+    elif wide:
+        facts["Ties"] = f"{wide} (the widest joins {nodes.n_children.max()} clusters)"
+    else:
+        facts["Ties"] = "0"
+    return facts
+
+
+def _details(tree: Multidendrogram) -> dict[str, str]:
+    nodes = tree._nodes
+    if not len(nodes):
+        return {"Nodes": "0"}
+    types = reversals(tree)["type"].tolist()
+    counts = f"{types.count('height')} of height, {types.count('interval')} of interval only"
+    return {
+        "Nodes": f"{len(nodes)} in {nodes.step[-1]} step{'s' if nodes.step[-1] > 1 else ''}",
+        "Heights": f"{nodes.height.min():.6g} to {nodes.height.max():.6g}",
+        "Reversals": counts if types else "0",
+    }
+
+
+def _tie_rows(tree: Multidendrogram) -> tuple[list[list[str]], list[str]]:
+    """A header and the first ties as cells, and a line about the rest if there are more."""
+    nodes = tree._nodes
+    wide = np.flatnonzero(nodes.n_children > 2)
+    rows = [["node", "lower", "upper", "children", "size", "members"]]
+    for node in wide[:_TIES_SHOWN]:
+        leaves = nodes.leaves(nodes.n_leaves + node)
+        members = [printable(label) for label in tree._labels[leaves[:_MEMBERS_SHOWN]]]
+        if len(leaves) > _MEMBERS_SHOWN:
+            members.append("...")
+        interval = [f"{tree.lower[node]:.6g}", f"{tree.upper[node]:.6g}"]
+        counts = [str(nodes.n_children[node]), str(len(leaves))]
+        rows.append([str(node + 1), *interval, *counts, ", ".join(members)])
+    hidden = len(wide) - _TIES_SHOWN
+    return rows, [f"... and {hidden} more ties"] if hidden > 0 else []
