@@ -38,6 +38,7 @@ def lint() -> None:
     sources = [path for top in ("cpp", "tests") for path in (ROOT / top).rglob("*.[ch]pp")]
     run("clang-format", "--dry-run", "--Werror", *(path.relative_to(ROOT) for path in sources))
     run("mypy", "--strict")
+    run("lint-imports", "--no-cache", "--no-logo")
 
 
 def build_and_test(source: str, name: str, *settings: str) -> None:

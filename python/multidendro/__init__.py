@@ -8,7 +8,8 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _former_modules
-from ._analysis.measures import compare_methods, measures
+from ._analysis.compare import compare_methods
+from ._analysis.measures import measures
 from ._base.errors import DataWarning, MethodWarning, MultidendroWarning, TieWarning
 from ._cluster.hclust import hclust, hclust_multi
 from ._core import version as _version
@@ -19,8 +20,7 @@ from ._read.proximities import read_dist
 from ._read.table import read_table
 from ._tree.cophenetic import cophenetic
 from ._tree.cut import cutree
-from ._tree.multidendrogram import Multidendrogram
-from ._tree.storage import load
+from ._tree.multidendrogram import Multidendrogram, load
 
 if _TYPE_CHECKING:
     from ._plot.dendrogram import plot

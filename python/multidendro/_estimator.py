@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._base.errors import check_number, check_whole
+from ._base.checks import check_number, check_whole
+from ._base.noise import noise
 from ._cluster.hclust import hclust_multi
 from ._cluster.methods import find_linkage
 from ._data.metrics import Metric
-from ._tree.cut import HEIGHT_RTOL, cutree
+from ._tree.cut import cutree
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
@@ -133,7 +134,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         else:
             # cutree includes its height, and scikit-learn leaves it out.
             limit = check_number("distance_threshold", self.distance_threshold)
-            groups = cutree(tree, h=np.nextafter(limit - 2 * HEIGHT_RTOL * abs(limit), -np.inf))
+            groups = cutree(tree, h=np.nextafter(limit - 2 * noise(limit), -np.inf))
         self.tree_ = tree
         self.labels_ = groups.to_numpy(np.intp) - 1
         self.n_clusters_ = int(groups.max())

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import multidendro as md
+from multidendro._tree.record import tree_record
 
 TESTS = Path(__file__).parent
 SAVED = TESTS / "saved"
@@ -89,7 +90,7 @@ def assert_same_bits(one, other):
 
     def content(tree):
         canonical = tree.reorder("canonical")
-        nodes = canonical._nodes
+        nodes = tree_record(canonical).nodes
         walk = np.lexsort([nodes.size[nodes.n_leaves :], nodes.start[nodes.n_leaves :]])
         starts = nodes.start[nodes.n_leaves :][walk].tolist()
         values = canonical.intervals.to_numpy()[walk].tobytes()

@@ -1,7 +1,6 @@
 """How well a tree fits its data, and what shape it has."""
 
 import math
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,17 +11,14 @@ from .._base.labels import is_default_range, match_columns, positions
 from .._base.progress import Report, reporting
 from .._base.system import cores
 from .._base.types import Integers
-from .._cluster.job import Job
-from .._cluster.methods import LINKAGES, PARAMETERS, Linkage, find_linkage
+from .._data.condensed import Condensed
 from .._data.dist import Dist
 from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import METRICS, measured_items
-from .._tree.cut import check_tree
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.nodes import Nodes
-
-_METHOD_KEYWORDS = ("rtol", "atol", "digits", "weighted", *PARAMETERS)
+from .._tree.record import Tree, tree_record
 
 
 def measures(tree: Multidendrogram, data: Any) -> pd.Series:
@@ -48,36 +44,39 @@ def measures(tree: Multidendrogram, data: Any) -> pd.Series:
     >>> print(md.measures(md.hclust_multi(d, "average"), d)["cor"].round(3))
     0.659
     """
-    check_tree(tree)
+    return measure_against(tree_record(tree), data)
+
+
+def measure_against(tree: Tree, data: Any) -> pd.Series:
     given = read_input(data, _kind_of(data, tree))
     with reporting(None) as report:
-        if isinstance(given, Dist):
-            items = Items.from_dist(given)
-        elif tree.dist_method in METRICS and (tree.dist_method, tree.kind) != (
+        if isinstance(given, Condensed):
+            items = Items.from_matrix(given)
+        elif tree.recipe.dist_method in METRICS and (tree.recipe.dist_method, tree.recipe.kind) != (
             "minkowski",
             "distance",
         ):
-            items = measured_items(given, str(tree.dist_method), report)
+            items = measured_items(given, str(tree.recipe.dist_method), report)
         else:
             raise ValueError(
                 "the tree does not know its whole metric: pass the Dist, not the table"
             )
-        if (items.kind == "similarity") != tree._is_similarity:
+        if (items.kind == "similarity") != tree.is_similarity:
             raise ValueError("one of the tree and the data holds similarities, the other distances")
-        return _measure(tree, items, _places(tree._labels, items.labels), cores(), report)
+        return measure_fit(tree, items, _places(tree.labels, items.labels), cores(), report)
 
 
-def _kind_of(data: Any, tree: Multidendrogram) -> str:
+def _kind_of(data: Any, tree: Tree) -> str:
     if isinstance(data, Dist):
         return "auto"
-    proximity = "similarity" if tree._is_similarity else "distance"
+    proximity = "similarity" if tree.is_similarity else "distance"
     shape = np.shape(data)
-    if tree.kind != "observations":
+    if tree.recipe.kind != "observations":
         is_matrix = len(shape) != 2 or shape[0] == shape[1]
         return proximity if is_matrix and not isinstance(data, pd.Series) else "observations"
     if isinstance(data, pd.DataFrame) and match_columns(data.index, data.columns) is not None:
         return "auto" if not np.diag(data).any() else "observations"
-    return proximity if len(shape) == 1 and shape[0] != len(tree._labels) else "observations"
+    return proximity if len(shape) == 1 and shape[0] != len(tree.labels) else "observations"
 
 
 def _places(leaves: pd.Index, labels: pd.Index) -> Integers:
@@ -89,10 +88,10 @@ def _places(leaves: pd.Index, labels: pd.Index) -> Integers:
     return positions(leaves, labels, "the data")
 
 
-def _measure(
-    tree: Multidendrogram, items: Items, places: Integers, threads: int, report: Report | None
+def measure_fit(
+    tree: Tree, items: Items, places: Integers, threads: int, report: Report | None
 ) -> pd.Series:
-    nodes = tree._nodes
+    nodes = tree.nodes
     names = ["cor", "sdr", "nmse", "nmae", "ac", "cc", "tb"]
     if len(nodes) == 0:
         return pd.Series(np.nan, index=names)
@@ -118,9 +117,9 @@ def _ratio(above: float, below: float) -> float:
     return above / below if below else math.nan
 
 
-def _agglomeration(tree: Multidendrogram) -> float:
-    nodes = tree._nodes
-    heights = tree._from_base(nodes.height)
+def _agglomeration(tree: Tree) -> float:
+    nodes = tree.nodes
+    heights = tree.from_base(nodes.height)
     top = heights[-1] or heights[np.abs(heights).argmax()]
     return 1 - _ratio(math.fsum(heights[nodes.parent[: nodes.n_leaves]] / nodes.n_leaves), top)
 
@@ -132,77 +131,3 @@ def _chaining_and_balance(nodes: Nodes) -> tuple[float, float]:
     shares = sizes / nodes.size[n + nodes.owner]
     entropies = -shares * np.log(shares) / np.log(nodes.n_children[nodes.owner])
     return _ratio(float(gaps.sum()), (n - 1) * (n - 2) / 2), math.fsum(entropies) / len(nodes)
-
-
-def compare_methods(
-    data: Any, methods: Iterable[str | Mapping[str, Any]] | None = None, **options: Any
-) -> pd.DataFrame:
-    """The `measures` of several methods on the same data.
-
-    Parameters
-    ----------
-    data : DataFrame, Series, array or Dist
-    methods : sequence, optional
-        Each is a name, or a dict of keywords such as ``{"method": "flexible", "beta": -0.5}``. The
-        default is every method that suits the input and the options.
-    **options
-        Keywords of `hclust_multi` for all the methods.
-
-    Returns
-    -------
-    DataFrame
-        One row a method.
-
-    Examples
-    --------
-    >>> import multidendro as md
-    >>> md.compare_methods([[0], [2], [4], [7]], ["single", "average"])["sdr"].round(2).tolist()
-    [0.2, 0.6]
-    """
-    given = read_input(data, options.pop("kind", "auto"))
-    if methods is None:
-        methods = [linkage.name for linkage in LINKAGES if _suits(linkage, given, options)]
-    entries = [methods] if isinstance(methods, str | Mapping) else list(methods)
-    if not entries:
-        raise ValueError("there is no method to compare: none was given, or none suits the options")
-    rows, names, prepared = [], [], {}
-    with reporting(options.pop("progress", None)) as report:
-        for entry in entries:
-            own: dict[str, Any] = dict(entry) if isinstance(entry, Mapping) else {"method": entry}
-            method = own.pop("method", "complete")
-            keywords = options | own
-            metric, members = keywords.pop("metric", None), keywords.pop("members", None)
-            threads = keywords.pop("threads", None)
-            if unknown := set(keywords) - set(_METHOD_KEYWORDS):
-                raise ValueError(f"compare_methods cannot pass {sorted(unknown)[0]} to a method")
-            job = Job("hclust_multi", method, threads, **keywords)
-            key = job.default_metric if metric is None else metric
-            if key not in prepared:
-                prepared[key] = job.prepare(given, metric, report)
-            tree = job.cluster(prepared[key], members, report)
-            places = np.arange(len(tree._labels), dtype=np.int64)
-            rows.append(_measure(tree, prepared[key], places, job.threads, report))
-            details = ", ".join(
-                f"{name}={value}" for name, value in own.items() if name != "members"
-            )
-            names.append(find_linkage(method).name + (f" ({details})" if details else ""))
-    return pd.DataFrame(rows, index=pd.Index(names, name="method"))
-
-
-def _suits(linkage: Linkage, given: Dist | pd.DataFrame, options: Mapping[str, Any]) -> bool:
-    chosen = [name for name, value in options.items() if value is not None and value is not False]
-    if not all(map(linkage.uses, chosen)) or (
-        linkage.parameter == "power" and "power" not in chosen
-    ):
-        return False
-    metric = given.method if isinstance(given, Dist) else options.get("metric")
-    if isinstance(given, Dist):
-        if given.kind == "similarity" and linkage.method.is_geometric:
-            return False
-        if not linkage.method.takes_negatives and given._has_negatives():
-            return False
-    elif metric is None:
-        return True
-    if metric == "sqeuclidean":
-        return not linkage.name.endswith(".D2")
-    return not linkage.wants_squares

@@ -7,17 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .advice import Message, advise
+from .errors import AdvisingError
 from .labels import show
 from .types import Array
 
+_LEAVE_IT_OUT = advise(
+    "use {} or {}",
+    "drop",
+    "label_column",
+    in_python="drop the column, convert it, or make it the index with set_index",
+)
 
-class NotNumbersError(ValueError):
+
+class NotNumbersError(AdvisingError):
     """A column holds something other than real numbers."""
-
-
-def rounding_noise(dtype: np.dtype[Any]) -> float:
-    """The share of a matrix's largest entry up to which a flaw is put down to rounding."""
-    return 1e-6 if dtype.kind == "f" and dtype.itemsize <= 4 else 1e-10
 
 
 def as_array(data: Any) -> Array:
@@ -58,7 +62,7 @@ def plain_values(frame: pd.DataFrame) -> Array | None:
     return frame.to_numpy() if is_plain else None
 
 
-def column_numbers(column: pd.Series, user: str, way_out: str = "") -> Array:
+def column_numbers(column: pd.Series, user: str, way_out: str | Message = "") -> Array:
     """A column as NumPy numbers with NaN for what is missing; not a copy, if it can be helped."""
     dtype = column.dtype
     if dtype.kind in "biuf":
@@ -76,8 +80,7 @@ def column_numbers(column: pd.Series, user: str, way_out: str = "") -> Array:
             what = "categories" if is_category else "text" if isinstance(cell, str) else "values"
             raise NotNumbersError(
                 f"{user} needs numbers, but column {show(column.name)} holds {what} such as "
-                f"{show(cell)} (row {show(column.index[present][row])}); drop the column, convert "
-                f"it, or make it the index with set_index{way_out}"
+                f"{show(cell)} (row {show(column.index[present][row])}); " + _LEAVE_IT_OUT + way_out
             )
     values = np.full(len(column), np.nan)
     try:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from .errors import check_whole
+from .checks import check_whole
 
 
 def thread_count(threads: int | None) -> int:

@@ -2,14 +2,14 @@
 
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from .._base.errors import message_of
 from .._base.labels import printable
-from .arguments import build_parser, defaults
+from .arguments import as_flag, build_parser
 from .cluster import run_cluster
 from .demo import run_demo
 
@@ -36,33 +36,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return 1
     except (ValueError, MemoryError, ImportError) as error:
-        _say("error", str(error) or "out of memory")
+        _say("error", error if str(error) else "out of memory")
         return 1
     return 0
 
 
 def _show_warning(message: Any, *details: Any, **more: Any) -> None:
-    _say("warning", str(message))
+    _say("warning", message)
 
 
-def _say(level: str, message: str) -> None:
-    print(f"multidendro: {level}: {printable(in_flags(message))}", file=sys.stderr)
-
-
-def in_flags(message: str) -> str:
-    """A message of the library, with its ways out as the command spells them."""
-
-    def as_flag(match: re.Match[str]) -> str:
-        flag, value = match[1].replace("_", "-"), match[2]
-        if value in ("True", "False"):
-            return f"--{flag}" if value == "True" else f"--no-{flag}"
-        plain = value.strip("'\"")
-        return f"--{flag} {value if ' ' in plain else plain}"
-
-    message = message.replace("use read_table", "use --kind observations")
-    message = message.replace(
-        "drop the column, convert it, or make it the index with set_index",
-        "use --drop or --label-column",
-    )
-    names = "|".join(defaults())
-    return re.sub(rf"""(?<![\w'"])({names})=('[^']*'|"[^"]*"|-?[\w.]*\w)""", as_flag, message)
+def _say(level: str, raised: object) -> None:
+    text = message_of(raised).spelled(as_flag)
+    print(f"multidendro: {level}: {printable(text)}", file=sys.stderr)

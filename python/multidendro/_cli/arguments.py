@@ -1,8 +1,10 @@
 """The command's options."""
 
 import argparse
+import shlex
 from typing import Any, NoReturn
 
+from .._base.advice import Option
 from .._cluster.methods import LINKAGES
 from .._core import version
 from .._data.metrics import METRICS
@@ -50,6 +52,14 @@ def build_parser() -> argparse.ArgumentParser:
         commands.add_parser("cluster", help=about, usage="%(prog)s FILE [options]", **style)
     )
     return parser
+
+
+def as_flag(option: Option) -> str:
+    """An option that a message advises, as the command spells it."""
+    flag = option.name.replace("_", "-")
+    if option.value is None or isinstance(option.value, bool):
+        return f"--no-{flag}" if option.value is False else f"--{flag}"
+    return f"--{flag} {shlex.quote(str(option.value))}"
 
 
 def defaults() -> dict[str, object]:

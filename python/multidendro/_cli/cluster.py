@@ -9,12 +9,13 @@ from typing import IO, Any
 import pandas as pd
 
 from .._analysis.measures import measures
-from .._base.errors import check_number, check_whole
+from .._base.checks import check_number, check_whole
 from .._base.labels import printable
 from .._cluster.job import Job
 from .._data.dist import Dist
 from .._tree.cophenetic import require_cophenetic
-from .._tree.multidendrogram import Multidendrogram
+from .._tree.multidendrogram import Multidendrogram, tree_face
+from .._tree.record import tree_record
 from .._tree.storage import to_json
 from . import writing
 from .reading import read
@@ -44,7 +45,7 @@ def run_cluster(options: Namespace) -> None:
     kind = "auto" if isinstance(data, Dist) else "observations"
     metric = options.metric or ("mismatch" if options.alleles else None)
     with _client(options.scheduler) as client:
-        tree = job.run(data, kind, metric, reading.members, options.progress, client)
+        tree = tree_face(job.run(data, kind, metric, reading.members, options.progress, client))
 
     clusters = _clusters(tree, options)
     writers = {
@@ -88,11 +89,11 @@ def _writer(
     if name == "newick":
         return writing.text_writer(tree.to_newick() + "\n")
     if name == "json":
-        return writing.text_writer(to_json(tree))
+        return writing.text_writer(to_json(tree_record(tree)))
     if name == "plot":
         return lambda stream: _plot(tree, options, stream, writing.picture_format(path))
     if name == "cophenetic":
-        rows = writing.matrix_rows(tree.cophenetic(options.fusion), tree._recipe.base)
+        rows = writing.matrix_rows(tree.cophenetic(options.fusion), tree_record(tree).recipe.base)
     elif name == "measures":
         rows = writing.frame_rows(measures(tree, data).to_frame("value"), "measure")
     elif name == "intervals":

@@ -17,8 +17,8 @@ import pandas as pd
 
 from .._base.files import write_whole
 from .._base.labels import label_text
+from .._data.condensed import pair_index
 from .._data.dist import Dist
-from .._data.pairs import pair_index
 from .._read.numbers import is_number
 from .arguments import OUTPUTS
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._base.progress import Report
-from .._data.items import Source
+from .._data.sources import Source
 from .methods import engine_options
 
 # A part should take some seconds, so that little is lost with a worker or waited for after Ctrl-C.
@@ -60,30 +61,31 @@ def single_linkage(
         return _gather(client, futures, join, stage, report)
 
     # The array goes by itself, so that Dask sends it without a copy.
-    cells = client.scatter(source.arguments[0], broadcast=True, hash=False)
-    job = _Job(source.maker, source.arguments[1:], settings)
+    cells = client.scatter(source.array, broadcast=True, hash=False)
+    job = _Shared(replace(source, array=np.empty(0)), settings)
     forest = in_parts("spanning tree", _span, _core.join_forests, job, cells)
     sent_forest = client.scatter([forest], broadcast=True, hash=False)[0]
     widest = in_parts("intervals", _widen, np.maximum, job, cells, sent_forest)
     return _core.single_tree(local, engine_options(settings), forest, widest)
 
 
-class _Job:
+@dataclass(frozen=True)
+class _Shared:
     """All that a worker needs besides the table."""
 
-    def __init__(self, maker: str, arguments: tuple[Any, ...], settings: Mapping[str, Any]) -> None:
-        self._maker, self._arguments, self._settings = maker, arguments, settings
+    source: Source
+    settings: Mapping[str, Any]
 
     def open(self, cells: Any) -> tuple[_core.Proximities, _core.Options]:
-        source = Source(self._maker, (np.require(cells, None, ["C", "A"]), *self._arguments))
-        return source.open(), engine_options(self._settings)
+        source = replace(self.source, array=np.require(cells, None, ["C", "A"]))
+        return source.open(), engine_options(self.settings)
 
 
-def _span(job: _Job, cells: Any, part: int, parts: int) -> Any:
+def _span(job: _Shared, cells: Any, part: int, parts: int) -> Any:
     return _core.span_part(*job.open(cells), part, parts)
 
 
-def _widen(job: _Job, cells: Any, forest: Any, part: int, parts: int) -> Any:
+def _widen(job: _Shared, cells: Any, forest: Any, part: int, parts: int) -> Any:
     return _core.widest_part(*job.open(cells), forest, part, parts)
 
 

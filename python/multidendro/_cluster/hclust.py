@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .._data.metrics import Metric
-from .._tree.multidendrogram import Multidendrogram
+from .._tree.multidendrogram import Multidendrogram, tree_face
 from .job import Job
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def hclust_multi(
     """
     job = Job("hclust_multi", method, threads, rtol=rtol, atol=atol, digits=digits,
               weighted=weighted, alpha=alpha, beta=beta, power=power)  # fmt: skip
-    return job.run(data, kind, metric, members, progress, client)
+    return tree_face(job.run(data, kind, metric, members, progress, client))
 
 
 def hclust(
@@ -121,4 +121,4 @@ def hclust(
     ((-1, -2), (-3, 1))
     """
     job = Job("hclust", method, threads, weighted=weighted, alpha=alpha, beta=beta, power=power)
-    return job.run(data, kind, metric, members, progress)
+    return tree_face(job.run(data, kind, metric, members, progress))

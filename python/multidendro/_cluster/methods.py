@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._base.errors import check_choice, check_number, check_whole
+from .._base.advice import advise
+from .._base.checks import check_choice, check_number, check_whole
+from .._base.errors import AdvisingError
 from .._core import Method
 
 
@@ -75,6 +77,8 @@ def check_keywords(linkage: Linkage, keywords: Mapping[str, Any]) -> dict[str, b
         if not linkage.uses(name):
             users = ", ".join(each.name for each in LINKAGES if each.uses(name))
             raise ValueError(f"method {linkage.name!r} does not use {name}, which is for: {users}")
+    if linkage.parameter == "power" and "power" not in chosen:
+        raise AdvisingError(advise("versatile linkage needs a power, such as {}", ("power", 2)))
     return chosen
 
 

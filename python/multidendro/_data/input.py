@@ -4,26 +4,33 @@ from typing import Any
 
 import pandas as pd
 
-from .._base.errors import check_choice
+from .._base.advice import advise
+from .._base.checks import check_choice
+from .._base.errors import AdvisingError
 from .._base.labels import match_columns
 from .._base.numbers import NotNumbersError, as_array
-from .dist import KINDS, Dist, square_dist, unchecked_dist
+from .condensed import KINDS, Condensed
+from .dist import Dist, as_condensed, dist_record
 from .square import Square
 
-WHICH_KIND = 'say what it holds with kind="distance", kind="similarity" or kind="observations"'
+WHICH_KIND = advise(
+    "say what it holds with {}, {} or {}",
+    *(("kind", kind) for kind in (*KINDS, "observations")),
+    in_python='say what it holds with kind="distance", kind="similarity" or kind="observations"',
+)
 
 
-def read_input(data: Any, kind: str) -> Dist | pd.DataFrame:
-    """Proximities as a Dist, or observations as a frame."""
+def read_input(data: Any, kind: str) -> Condensed | pd.DataFrame:
+    """Proximities, or observations as a frame."""
     check_choice("kind", kind, ("auto", "observations", *KINDS))
     if kind == "observations":
         return as_observations(data)
     if kind != "auto":
-        return unchecked_dist(data, kind)
+        return as_condensed(data, kind)
     if isinstance(data, Dist):
-        return data
+        return dist_record(data)
     if not isinstance(data, pd.DataFrame | pd.Series) and (data := as_array(data)).ndim == 1:
-        return unchecked_dist(data, "distance")
+        return as_condensed(data, "distance")
     frame = as_observations(data)
     if frame.shape[0] != frame.shape[1] or isinstance(data, pd.Series):
         return frame
@@ -35,7 +42,7 @@ def read_input(data: Any, kind: str) -> Dist | pd.DataFrame:
         if match_columns(frame.index, frame.columns) is not None:
             raise
         return frame
-    return square_dist(square, "distance") if holds_distances(square) else frame
+    return square.condensed("distance") if holds_distances(square) else frame
 
 
 def holds_distances(square: Square) -> bool:
@@ -43,9 +50,9 @@ def holds_distances(square: Square) -> bool:
         return True
     diagonal = "empty" if square.has_blank_diagonal else "not zero"
     if square.is_labelled:
-        raise ValueError(
+        raise AdvisingError(
             f"the table's rows and columns carry the same labels, but its diagonal is {diagonal}, "
-            f"so it may hold similarities; {WHICH_KIND}"
+            "so it may hold similarities; " + WHICH_KIND
         )
     signs = {
         f"is symmetric, but its diagonal is {diagonal}": square.is_symmetric,
@@ -54,7 +61,7 @@ def holds_distances(square: Square) -> bool:
     }
     for sign, is_seen in signs.items():
         if is_seen and square.n >= 3:
-            raise ValueError(f"the square table {sign}; {WHICH_KIND}")
+            raise AdvisingError(f"the square table {sign}; " + WHICH_KIND)
     return False
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,22 +12,10 @@ import pandas as pd
 from .. import _core
 from .._base import memory
 from .._base.labels import show
-from .._base.numbers import rounding_noise
+from .._base.noise import noise_share
 from .._base.progress import Report
-from .._base.types import Floats
-from .dist import Dist
-
-
-@dataclass(frozen=True)
-class Source:
-    """A function of `_core` that makes proximities, and its arguments. It can be pickled."""
-
-    maker: str
-    arguments: tuple[Any, ...]
-
-    def open(self) -> _core.Proximities:
-        made: _core.Proximities = getattr(_core, self.maker)(*self.arguments)
-        return made
+from .condensed import Condensed
+from .sources import Source, StoredMatrix
 
 
 @dataclass(frozen=True)
@@ -38,13 +25,13 @@ class Items:
     dist_method: str | None
     source: Source
     explain: Callable[[int, int, float], str]  # why a pair has no finite proximity
-    given: Dist | None = None
+    stored: Condensed | None = None  # the matrix, if there is one
     noise: float = 0.0
 
     @classmethod
-    def from_dist(cls, given: Dist) -> Items:
-        values = given._values
-        noise = rounding_noise(values.dtype)
+    def from_matrix(cls, given: Condensed) -> Items:
+        values = given.values
+        noise = noise_share(values.dtype)
         if values.dtype.kind == "b":
             values = values.view(np.uint8)
         is_readable = values.dtype.kind != "f" or values.dtype.itemsize in (4, 8)
@@ -52,8 +39,8 @@ class Items:
         if dtype != values.dtype or not (values.flags.c_contiguous and values.flags.aligned):
             memory.require(values.size * dtype.itemsize, "a copy of the matrix")
             values = np.array(values, dtype)
-        source = Source("condensed", (values, len(given._labels)))
-        return cls(given._labels, given.kind, given.method, source, given._flaw, given, noise)
+        source = StoredMatrix(values, len(given.labels))
+        return cls(given.labels, given.kind, given.method, source, given.flaw, given, noise)
 
     @property
     def matrix_size(self) -> int:
@@ -75,6 +62,9 @@ class Items:
                 "flexible linkage allow; use one of those, or shift the values"
             ) from None
 
-    def condense(self, threads: int, report: Report | None) -> Floats:
+    def condense(self, threads: int, report: Report | None) -> Condensed:
+        if self.stored is not None:
+            return self.stored
         with self.explained():
-            return _core.condense(self.source.open(), threads, report)
+            values = _core.condense(self.source.open(), threads, report)
+        return Condensed(values, self.labels, "distance", self.dist_method)

@@ -9,40 +9,42 @@ import pandas as pd
 
 from .. import _core
 from .._base import memory
-from .._base.errors import check_choice, check_number
+from .._base.checks import check_choice, check_number
 from .._base.labels import label_ranks, show
 from .._base.numbers import NotNumbersError
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Floats
 from . import encode
-from .dist import Dist
+from .condensed import Condensed
+from .dist import Dist, dist_face
 from .input import as_observations
-from .items import Items, Source
+from .items import Items
+from .sources import BitTable, CodeTable, GowerTable, NumberTable, Source, StoredMatrix
 
 Metric: TypeAlias = str | Callable[[Any, Any], float]
 
 
 def _on_numbers(frame: pd.DataFrame, name: str, p: float, *, may_shift: bool = False) -> Source:
     cells = encode.numbers(frame, f"the metric {name!r}", may_shift=may_shift)
-    return Source("number_table", (cells, _core.Metric.__members__[name], p))
+    return NumberTable(cells, _core.Metric.__members__[name], p)
 
 
 def _on_bits(frame: pd.DataFrame, name: str, p: float) -> Source:
     words = encode.bits(frame, f"the metric {name!r}")
-    return Source("bit_table", (words, frame.shape[1], _core.Count.__members__[name]))
+    return BitTable(words, frame.shape[1], _core.Count.__members__[name])
 
 
 def _on_categories(frame: pd.DataFrame, name: str, p: float) -> Source:
     codes, count = encode.codes(frame), _core.Count.__members__[name]
     if codes.max() > 2:
-        return Source("code_table", (codes, count))
+        return CodeTable(codes, count)
     planes = [codes == 2] if codes.all() else [codes == 2, codes != 0]
-    return Source("bit_table", (encode.pack_bits(planes), frame.shape[1], count))
+    return BitTable(encode.pack_bits(planes), frame.shape[1], count)
 
 
 def _on_mixed(frame: pd.DataFrame, name: str, p: float) -> Source:
-    return Source("gower_table", encode.gower_cells(frame))
+    return GowerTable(*encode.gower_cells(frame))
 
 
 _on_differences = partial(_on_numbers, may_shift=True)
@@ -107,9 +109,7 @@ def dist(
     workers = thread_count(threads)
     _require_matrix(len(frame))
     with reporting(progress) as report:
-        items = measured_items(frame, method, report, p)
-        values = items.source.arguments[0] if callable(method) else items.condense(workers, report)
-    return Dist._assemble(values, items.labels, "distance", items.dist_method)
+        return dist_face(measured_items(frame, method, report, p).condense(workers, report))
 
 
 def _require_matrix(n: int) -> None:
@@ -130,11 +130,14 @@ def measured_items(
         name = _ALIASES.get(name, name)
     if check_number("p", p, finite=False) != 2 and name != "minkowski":
         raise ValueError("p is the power of the metric 'minkowski', and goes with no other")
-    if name is None:
-        source = Source("condensed", (_by_function(frame, metric, report), len(frame)))
-    else:
-        source = METRICS[name](frame, name, float(p))
-    return Items(frame.index, "observations", name, source, partial(_why_undefined, frame, name))
+    explain = partial(_why_undefined, frame, name)
+    if name is not None:
+        return Items(
+            frame.index, "observations", name, METRICS[name](frame, name, float(p)), explain
+        )
+    stored = Condensed(_by_function(frame, metric, report), frame.index)
+    source = StoredMatrix(stored.values, len(frame))
+    return Items(frame.index, "observations", None, source, explain, stored)
 
 
 def _by_function(frame: pd.DataFrame, function: Any, report: Report | None) -> Floats:

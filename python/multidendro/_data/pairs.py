@@ -1,26 +1,19 @@
 """Condensing a table that has one pair a row."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from .._base import memory
-from .._base.errors import check_number
+from .._base.advice import advise
+from .._base.checks import check_number
+from .._base.errors import AdvisingError
 from .._base.labels import show
-from .._base.numbers import column_numbers, rounding_noise
-from .._base.types import Floats, Integers
+from .._base.noise import noise
+from .._base.numbers import column_numbers
+from .condensed import Condensed, pair_index
 
 
-def pair_index(n: int, one: Any, other: Any) -> Integers:
-    """Where the pair of two different items stands in a condensed matrix."""
-    i, j = np.minimum(one, other).astype(np.int64), np.maximum(one, other)
-    index: Integers = i * (2 * n - i - 3) // 2 + j - 1
-    return index
-
-
-def condense_pairs(frame: pd.DataFrame, fill: float | None) -> tuple[Floats, pd.Index, float]:
-    """The condensed values, the labels, and the largest value of an item with itself."""
+def condense_pairs(frame: pd.DataFrame, kind: str, fill: float | None) -> Condensed:
     if not isinstance(frame, pd.DataFrame) or frame.shape[1] != 3:
         raise ValueError("pairs must be a DataFrame of three columns: label, label, value")
     if frame.empty:
@@ -44,7 +37,7 @@ def condense_pairs(frame: pd.DataFrame, fill: float | None) -> tuple[Floats, pd.
     last = sorter[np.diff(index[sorter], append=-1) != 0]
     low, high = values[first], values[last]
     largest = np.abs(values).max(initial=0, where=np.isfinite(values))
-    if (conflicts := high > low + rounding_noise(given.dtype) * largest).any():
+    if (conflicts := high > low + noise(largest, given.dtype)).any():
         at = int(conflicts.argmax())
         raise ValueError(
             f"the pair {show(labels[i[first[at]]])} and {show(labels[j[first[at]]])} has two "
@@ -55,12 +48,12 @@ def condense_pairs(frame: pd.DataFrame, fill: float | None) -> tuple[Floats, pd.
     if fill is None and len(first) < size:
         one = int((np.bincount(np.r_[i[first], j[first]], minlength=n) < n - 1).argmax())
         other = np.setdiff1d(np.arange(n), np.r_[one, j[i == one], i[j == one]])[0]
-        raise ValueError(
+        raise AdvisingError(
             f"the pair {show(labels[one])} and {show(labels[other])} has no value "
-            f"({size - len(first):,} of {size:,} pairs are missing); add it, or give the value "
-            "of absent pairs with fill"
+            f"({size - len(first):,} of {size:,} pairs are missing); "
+            + advise("add it, or give the value of absent pairs with {}", "fill")
         )
     memory.require(8 * size, f"a condensed matrix of {n:,} items")
     condensed = np.full(size, 0.0 if fill is None else check_number("fill", fill))
     condensed[index[first]] = np.where(low == high, low, low / 2 + high / 2)
-    return condensed, pd.Index(labels), diagonal
+    return Condensed(condensed, pd.Index(labels), kind, None, diagonal).checked()

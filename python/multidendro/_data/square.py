@@ -8,9 +8,13 @@ import numpy as np
 import pandas as pd
 
 from .._base import memory
+from .._base.advice import advise
+from .._base.errors import AdvisingError
 from .._base.labels import is_default_range, match_columns, show
-from .._base.numbers import column_numbers, plain_values, rounding_noise
+from .._base.noise import noise, noise_share
+from .._base.numbers import column_numbers, plain_values
 from .._base.types import Array, Floats
+from .condensed import Condensed
 
 _STRIP = 64
 _SMALL = 256
@@ -60,7 +64,7 @@ class Square:
         else:
             self._columns = table.T
             dtypes = {table.dtype}
-        self._noise = max(map(rounding_noise, dtypes))
+        self._coarsest = max(dtypes, key=noise_share)
         common = np.result_type(np.uint8 if dtypes == {np.dtype(bool)} else np.bool_, *dtypes)
         narrow = common.itemsize <= 4 and common != np.float16
         self._dtype = common.newbyteorder("=") if narrow else np.dtype(np.float64)
@@ -88,9 +92,17 @@ class Square:
 
     @property
     def _tolerance(self) -> float:
-        return self._noise * self._survey.largest
+        return float(noise(self._survey.largest, self._coarsest))
 
-    def condensed(self) -> Array:
+    def condensed(self, kind: str) -> Condensed:
+        diagonal = float(self.diagonal.max(initial=-np.inf, where=np.isfinite(self.diagonal)))
+        values = self._values()
+        found = Condensed(values, self.labels, kind, None, diagonal)
+        if values.min(initial=0) < 0 and not found.has_negatives():
+            np.maximum(values, 0, out=values)
+        return found
+
+    def _values(self) -> Array:
         """One value a pair, from a symmetric table or from one that gives each pair once."""
         survey = self._survey
         if survey.half_empty or (survey.half_zero and not self.is_symmetric):
@@ -106,10 +118,11 @@ class Square:
         elif not self.is_symmetric:
             i, j = survey.worst_pair
             one, other = show(self.labels[i]), show(self.labels[j])
-            raise ValueError(
+            raise AdvisingError(
                 f"the matrix is not symmetric: {one} to {other} is {self._columns[j][i]}, but "
                 f"{other} to {one} is {self._columns[i][j]}; correct it, or take the mean of the "
-                "matrix and its transpose. If the rows are observations, use kind='observations'"
+                "matrix and its transpose. "
+                + advise("If the rows are observations, use {}", ("kind", "observations"))
             )
         return self._condensed
 

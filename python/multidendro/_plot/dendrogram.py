@@ -11,12 +11,12 @@ from matplotlib.legend import Legend as Key
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .._base.errors import check_choice, check_number, check_whole
+from .._base.checks import check_choice, check_number, check_whole
 from .._base.labels import as_labels, positions, printable
 from .._base.types import Fusion
-from .._tree import cut as _cut
+from .._tree import cut
 from .._tree.layout import Layout, cut_height, lay_out
-from .._tree.multidendrogram import Multidendrogram
+from .._tree.record import Tree, TreeFace, tree_record
 from . import lettering, sizing
 from .canvas import ORIENTATIONS, REVERSAL_DASHES, STRIP, Canvas, Groups
 from .colors import Coloring, Theme, colorings
@@ -32,7 +32,7 @@ _QUANTITIES = {
 
 
 def plot(
-    tree: Multidendrogram,
+    tree: TreeFace,
     *,
     ax: Axes | None = None,
     k: int | None = None,
@@ -93,27 +93,27 @@ def plot(
     >>> ax = md.hclust_multi([[0], [2], [4], [7]], "average").plot(k=2)
     >>> ax.figure.savefig("tree.png")
     """
-    _cut.check_tree(tree)
+    record = tree_record(tree)
     is_upright = check_choice("orientation", orientation, ORIENTATIONS) in ("top", "bottom")
-    check_choice("ties", ties, _cut.TIES)
+    check_choice("ties", ties, cut.TIES)
     if boxes and k is None and h is None:
         raise ValueError("boxes go around groups: give k or h as well")
     if band_color is not None and not mpl.colors.is_color_like(band_color):
         raise ValueError(f"band_color must be a matplotlib colour, not {band_color!r}")
     hidden = None
     if truncate is not None:
-        most = min(check_whole("truncate", truncate, 1), tree._nodes.n_leaves)
-        hidden = _cut.joined_at_k(tree, most, "more" if ties == "more" else "fewer")
-    layout = lay_out(tree, fusion, None if hang is None else check_number("hang", hang), hidden)
+        most = min(check_whole("truncate", truncate, 1), record.nodes.n_leaves)
+        hidden = cut.joined_at_k(record, most, "more" if ties == "more" else "fewer")
+    layout = lay_out(record, fusion, None if hang is None else check_number("hang", hang), hidden)
     theme = Theme.of(ax)
-    groups = _groups(tree, layout, theme, k, h, ties=ties, bound=bound, numbering=numbering)
-    texts = _tip_texts(tree, layout, labels)
+    groups = _groups(record, layout, theme, k, h, ties=ties, bound=bound, numbering=numbering)
+    texts = _tip_texts(record, layout, labels)
 
     # Colours of groups are not used again for something else, as far as the palette goes.
     taken = len(groups.roots) if groups is not None and len(groups.roots) <= 6 else 0
-    shown = colorings(strips, tree._labels, theme, "strips", taken)
+    shown = colorings(strips, record.labels, theme, "strips", taken)
     tints = colorings(
-        label_colors, tree._labels, theme, "label_colors", taken + sum(len(x.keys) for x in shown)
+        label_colors, record.labels, theme, "label_colors", taken + sum(len(x.keys) for x in shown)
     )
     if len(tints) > 1:
         raise ValueError("label_colors takes one column; show the others as strips")
@@ -139,7 +139,7 @@ def plot(
     if groups is not None:
         canvas.cut(groups, boxes=boxes)
     canvas.strips(shown, 0.85 * lettering.style_font())
-    canvas.height_axis.set_label_text(_axis_title(tree, depth), **lettering.PLAIN)
+    canvas.height_axis.set_label_text(_axis_title(record, depth), **lettering.PLAIN)
     _draw_key(ax, key, orientation)
     Legend(keyed, depth if is_upright else length).draw(
         ax, 8 + (letters.depth if orientation == "left" else 0)
@@ -150,27 +150,25 @@ def plot(
     return ax
 
 
-def _groups(
-    tree: Multidendrogram, layout: Layout, theme: Theme, k: Any, h: Any, **how: str
-) -> Groups | None:
+def _groups(tree: Tree, layout: Layout, theme: Theme, k: Any, h: Any, **how: str) -> Groups | None:
     if k is None and h is None:
         return None
     if np.ndim(k) or np.ndim(h):
         raise ValueError("a plot shows one cut: give a single k or h")
-    numbers = _cut.cutree(tree, k, h, **how).to_numpy()
+    numbers = cut.cut_tree(tree, k, h, **how).to_numpy()
     joined = (
-        _cut.joined_at_k(tree, k, how["ties"])
+        cut.joined_at_k(tree, k, how["ties"])
         if h is None
-        else _cut.joined_at_h(tree, h, how["bound"])
+        else cut.joined_at_h(tree, h, how["bound"])
     )
-    nodes = tree._nodes
-    roots = _cut.group_roots(nodes, joined)
+    nodes = tree.nodes
+    roots = cut.group_roots(nodes, joined)
     line = cut_height(layout, joined) if h is None else float(h) if np.isfinite(h) else None
     return Groups(roots, numbers[nodes.order[nodes.start[roots]]], theme.cycle(len(roots)), line)
 
 
-def _tip_texts(tree: Multidendrogram, layout: Layout, labels: Any) -> list[str]:
-    names = tree._labels
+def _tip_texts(tree: Tree, layout: Layout, labels: Any) -> list[str]:
+    names = tree.labels
     if labels is False:
         return []
     if isinstance(labels, Mapping):
@@ -218,14 +216,14 @@ def _extent(layout: Layout, bands: bool, groups: Groups | None) -> tuple[float, 
     return near, far
 
 
-def _axis_title(tree: Multidendrogram, depth: float) -> str:
-    metric = tree.dist_method
-    quantity = "Similarity" if tree._is_similarity else "Distance"
-    if tree.method.startswith(("ward", "energy")):
+def _axis_title(tree: Tree, depth: float) -> str:
+    metric = tree.recipe.dist_method
+    quantity = "Similarity" if tree.is_similarity else "Distance"
+    if tree.recipe.method.startswith(("ward", "energy")):
         quantity = "Merge height"
-    elif metric is not None and not tree._is_similarity:
+    elif metric is not None and not tree.is_similarity:
         quantity = _QUANTITIES.get(metric, f"{printable(metric).capitalize()} distance")
-    title = f"{quantity} ({tree.method} linkage)"
+    title = f"{quantity} ({tree.recipe.method} linkage)"
     fits = lettering.text_width(title, lettering.style_font("axes.labelsize")) < 0.9 * depth
     return title if fits else title.replace(" (", "\n(")
 

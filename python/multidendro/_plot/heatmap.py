@@ -13,7 +13,8 @@ from matplotlib.patches import Rectangle
 from .._base.labels import printable
 from .._base.types import Floats
 from .._tree.layout import lay_out
-from .._tree.multidendrogram import Multidendrogram
+from .._tree.multidendrogram import Multidendrogram, tree_face
+from .._tree.record import tree_record
 from . import lettering, sizing
 from .canvas import STRIP, Canvas
 from .colors import Coloring, Theme, colorings
@@ -140,11 +141,19 @@ def heatmap(
     axes["colorbar"].spines[:].set_visible(False)
     axes["colorbar"].tick_params(labelsize=font, length=2)
     legend.draw(axes["heatmap"], right + bar_room + _PAD / 2)
-    return Heatmap(figure, axes, rows.tree, columns.tree)
+    given = [x for x in (row_tree, col_tree) if isinstance(x, Multidendrogram)]
+    return Heatmap(figure, axes, _face(rows, given), _face(columns, given))
+
+
+def _face(margin: Margin, given: list[Multidendrogram]) -> Multidendrogram | None:
+    """A tree that the caller gave comes back as the same object."""
+    if margin.tree is None:
+        return None
+    return next((x for x in given if tree_record(x) is margin.tree), None) or tree_face(margin.tree)
 
 
 def _strip_labels(margin: Margin) -> pd.Index:
-    return margin.labels if margin.tree is None else margin.tree._labels
+    return margin.labels if margin.tree is None else margin.tree.labels
 
 
 def _side(margin: Margin, strips: list[Coloring]) -> float:

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.errors import DataWarning, check_choice
-from .._base.labels import is_default_range, label_ranks, positions
+from .._base.checks import check_choice
+from .._base.errors import DataWarning
+from .._base.labels import positions
 from .._base.types import Floats, Integers
 from .._cluster.hclust import hclust_multi
 from .._data import encode
-from .._data.dist import Dist
+from .._data.condensed import Condensed
+from .._data.dist import dist_face
 from .._data.input import read_input
 from .._data.scale import scale as standardise
-from .._tree.cut import check_tree
-from .._tree.multidendrogram import Multidendrogram
+from .._tree.order import by_content, reordered
+from .._tree.record import Tree, tree_record
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Margin:
     """The rows or the columns."""
 
     labels: pd.Index  # as in the data
-    tree: Multidendrogram | None
+    tree: Tree | None
     order: Integers  # positions in the data, as drawn
 
 
@@ -33,13 +35,14 @@ def arrange(
 ) -> tuple[Floats, Margin, Margin, str]:
     """The cells as drawn, their rows and columns, and what the values are."""
     given = read_input(data, kind)
-    if isinstance(given, Dist):
+    row_tree, col_tree = (_as_record(tree) for tree in (row_tree, col_tree))
+    if isinstance(given, Condensed):
         if scale is not None:
             raise ValueError("scale is for tables of observations, not for a proximity matrix")
-        cells = given._checked().to_frame().to_numpy()
+        cells = given.checked().square()
         if row_tree is True or col_tree is True:
-            known = [tree for tree in (row_tree, col_tree) if isinstance(tree, Multidendrogram)]
-            shared = known[0] if known else hclust_multi(given, **options).reorder("canonical")
+            known = [tree for tree in (row_tree, col_tree) if isinstance(tree, Tree)]
+            shared = known[0] if known else reordered(_tree(dist_face(given), options), "canonical")
             row_tree, col_tree = (shared if tree is True else tree for tree in (row_tree, col_tree))
         rows, columns = (_margin(given.labels, tree) for tree in (row_tree, col_tree))
         title = given.kind.capitalize()
@@ -70,20 +73,21 @@ def _scaled(cells: Floats, scale: str | None) -> Floats:
     return np.where(np.isnan(scores) & ~np.isnan(cells), 0.0, scores)
 
 
-def _cluster(frame: pd.DataFrame, options: dict[str, Any]) -> Multidendrogram:
-    tree = hclust_multi(frame, kind="observations", **options)
-    # Content also decides between repeated labels, and stands in for labels that are positions.
-    keys = [*frame.to_numpy().T]
-    if not is_default_range(frame.index):
-        keys.append(label_ranks(frame.index))
-    nodes = tree._nodes.sorted_by(*tree._nodes.canonical_keys(np.argsort(np.lexsort(keys))))
-    return Multidendrogram._assemble(nodes, tree._labels, tree._recipe)
+def _as_record(tree: Any) -> Tree | bool:
+    return bool(tree) if isinstance(tree, bool | None) else tree_record(tree)
+
+
+def _tree(data: Any, options: dict[str, Any]) -> Tree:
+    return tree_record(hclust_multi(data, **options))
+
+
+def _cluster(frame: pd.DataFrame, options: dict[str, Any]) -> Tree:
+    return by_content(_tree(frame, options | {"kind": "observations"}), frame.to_numpy())
 
 
 def _margin(labels: pd.Index, tree: Any) -> Margin:
-    if tree is False or tree is None:
+    if tree is False:
         return Margin(labels, None, np.arange(len(labels), dtype=np.int64))
-    check_tree(tree)
-    if len(tree._labels) != len(labels):
-        raise ValueError(f"a tree of {len(tree._labels)} items cannot order {len(labels)}")
-    return Margin(labels, tree, positions(tree._labels, labels, "the data")[tree.order])
+    if len(tree.labels) != len(labels):
+        raise ValueError(f"a tree of {len(tree.labels)} items cannot order {len(labels)}")
+    return Margin(labels, tree, positions(tree.labels, labels, "the data")[tree.nodes.order])

@@ -14,6 +14,11 @@ _CALL = re.compile(r"(?:INF-)?\*?(?:([0-9]+)(?:\.0+)?|([0-9a-fA-F]{8,}|[\w+/=-]{
 _NO_CALL = re.compile(r"LNF|ALM|ASM|NIPH|NIPHEM|PLOT[35]?|PLNF|LOTSC|PAMA|0|-1")
 
 
+def is_caller_code(cell: str) -> bool:
+    """Whether only an allele caller writes such a cell."""
+    return cell.startswith("INF-") or (cell[:1].isalpha() and _NO_CALL.fullmatch(cell) is not None)
+
+
 def allele_calls(texts: pd.Categorical, place: Callable[[int], str]) -> ExtensionArray | None:
     """Whole numbers, or text if alleles are hashes; None for a column that is no locus."""
     alleles: list[str | None] = []

@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from .._base.advice import advise
 from .._base.errors import DataWarning, warn
-from .._data.dist import Dist, as_dist, square_dist
+from .._base.noise import noise
+from .._data.condensed import Condensed
+from .._data.dist import Dist, as_dist, dist_face, dist_record
 from .._data.input import WHICH_KIND, holds_distances
 from .._data.square import Square
 from .matrix import DoubtError, Hints, read_matrix
@@ -35,20 +38,20 @@ def detect_distances(
         is_matrix = is_matrix or (square.n > 2 and (square.is_symmetric or square.is_triangular))
         if not is_matrix and not holds_distances(square):
             return None
-        given = as_dist(square_dist(square, "distance"), frame.index)
-    _check_diagonal(given)
+        given = as_dist(dist_face(square.condensed("distance")), frame.index)
+    _check_diagonal(dist_record(given))
     return given, name
 
 
-def _check_diagonal(given: Dist) -> None:
+def _check_diagonal(given: Condensed) -> None:
     """Nothing is more similar to an item than itself, so a low diagonal is one of distances."""
-    if given._diagonal is None or len(given) == 0:
+    if given.diagonal is None or len(given.values) == 0:
         return
-    low, high = float(given._values.min()), float(given._values.max())
-    if abs(given._diagonal) <= 1e-10 * max(-low, high) and (high > 0 or low == 0):
+    low, high = float(given.values.min()), float(given.values.max())
+    if abs(given.diagonal) <= noise(max(-low, high)) and (high > 0 or low == 0):
         return
-    if given._diagonal >= high:
-        raise FileError(f"the diagonal holds the largest value, as similarities do; {WHICH_KIND}")
+    if given.diagonal >= high:
+        raise FileError("the diagonal holds the largest value, as similarities do; " + WHICH_KIND)
     warn("the diagonal is not zero; it was ignored, and the values read as distances", DataWarning)
 
 
@@ -94,7 +97,7 @@ def _is_complete(sheet: Sheet, hints: Hints) -> bool:
         and count == (low != high).sum()
         and pairs[0].duplicated().any()
     ):
-        raise FileError(f"the rows may be observations, or pairs with some missing; {WHICH_KIND}")
+        raise FileError("the rows may be observations, or pairs with some missing; " + WHICH_KIND)
     return n > 2 and count == n * (n - 1) // 2
 
 
@@ -114,6 +117,10 @@ def refuse_broken_matrix(table: pd.DataFrame) -> None:
     if is_mirrored or shared >= max(2, 0.8 * min(table.shape)):
         raise FileError(
             f"the table of {len(table):,} rows and {table.shape[1]:,} columns looks like a damaged "
-            "distance matrix; use kind='distance' to see what is wrong, or kind='observations' if "
-            "it is none"
+            "distance matrix; "
+            + advise(
+                "use {} to see what is wrong, or {} if it is none",
+                ("kind", "distance"),
+                ("kind", "observations"),
+            )
         )

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
+from .._base.advice import advise
 from .._base.errors import DataWarning, warn
 from .numbers import is_number, is_word
 from .sheet import Row
@@ -100,8 +101,8 @@ def _is_header(top: Row, below: list[Row], width: int) -> bool:
     is_unlike = are_years or all(map(_has_fractions, columns[1:]))
     if is_unlike and all(a < b for a, b in pairwise(counts)):
         warn(
-            f"line {top.line} holds numbers, but was read as the header; if it is data, use "
-            "header=False",
+            f"line {top.line} holds numbers, but was read as the header; "
+            + advise("if it is data, use {}", ("header", False)),
             DataWarning,
         )
         return True

@@ -7,13 +7,17 @@ from itertools import islice
 import numpy as np
 
 from .._base import memory
+from .._base.advice import advise
 from .._base.errors import DataWarning, warn
-from .matrix_shapes import Form, forms_of, why_no_form
+from .matrix_shapes import AS_TABLE, Form, forms_of, why_no_form
 from .numbers import is_number, is_word
 from .phylip import declared_size, read_phylip
 from .ragged import Line, read_lines
 from .sheet import Row, Sheet
 from .source import FileError
+
+# What a program prints for a zero that it computed.
+_PRINTED_ZERO = 1e-12
 
 
 class DoubtError(FileError):
@@ -79,8 +83,8 @@ def read_matrix(sheet: Sheet, hints: Hints) -> Form:
         raise _ambiguous(form, others[0][1])
     if others and form.has_diagonal and _diagonal_merit(form, hints.kind) == 1:
         warn(
-            f"the file was read as a {form.name}, though that diagonal is not uniform; if it has "
-            "none, use diagonal=False",
+            f"the file was read as a {form.name}, though that diagonal is not uniform; "
+            + advise("if it has none, use {}", ("diagonal", False)),
             DataWarning,
         )
     return form
@@ -95,7 +99,7 @@ def _while_matrix(sheet: Sheet, first: int) -> Iterator[Row]:
         if count > widest + len(sheet.sample):
             raise FileError(
                 f"by line {row.line} there are many more rows than the {widest} columns, so this "
-                "is no matrix. If the rows are observations, use read_table"
+                "is no matrix. If the rows are observations, " + AS_TABLE
             )
         if count % 500 == 499:
             # Half of what reading takes is the rows themselves, of which some are in memory now.
@@ -178,7 +182,7 @@ def _diagonal_merit(form: Form, kind: str) -> int:
         return (
             3 if stands_out and len(own) > 1 and (own == own[0]).all() else 0 if stands_out else -1
         )
-    if (np.abs(own) < 1e-12).all():
+    if (np.abs(own) < _PRINTED_ZERO).all():
         return 3
     return 1 if stands_out and (own == 0).any() else 0 if form.shape == "square" else -1
 
@@ -190,4 +194,6 @@ def _ambiguous(one: Form, other: Form) -> FileError:
         doubt, option = "the first column may hold labels or values", "row_labels"
     else:
         doubt, option = "the triangle may or may not include its diagonal", "diagonal"
-    return DoubtError(f"{doubt}; say which with {option}=True or {option}=False")
+    return DoubtError(
+        f"{doubt}; " + advise("say which with {} or {}", (option, True), (option, False))
+    )

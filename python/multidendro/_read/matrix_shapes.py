@@ -9,11 +9,14 @@ import numpy as np
 import pandas as pd
 
 from .._base import memory
+from .._base.advice import advise
 from .._base.labels import match_columns
 from .._base.types import Floats
 from .numbers import CELL, Numbers, is_word
 from .ragged import Line
 from .source import FileError
+
+AS_TABLE = advise("use {}", ("kind", "observations"), in_python="use read_table")
 
 
 @dataclass
@@ -127,10 +130,10 @@ def why_no_form(lines: list[Line]) -> FileError:
             return FileError(
                 f"line {odd.number} has {len(odd.values) + 1} cells, where "
                 f"{len(other.values) + 1 + usual[0][0]} would follow from line {other.number}; "
-                "correct it, or use skip to pass over lines at the top"
+                + advise("correct it, or use {} to pass over lines at the top", "skip")
             )
     return FileError(
         f"{len(lines):,} rows, the last with {len(lines[-1].values) + 1:,} cells, are not a square "
         "matrix, a triangle or a list of pairs, or do not agree with the header; rows may be "
-        "missing. If they are observations, use read_table"
+        "missing. If they are observations, " + AS_TABLE
     )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.advice import advise
 from .._base.types import Floats
 from .source import FileError
 
@@ -20,6 +21,12 @@ NO_NUMBER = MISSING | {"-", "?", ".", "na", "None"}
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf|infinity)", re.I | re.A)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _IS_OLD_PANDAS = tuple(map(int, re.findall(r"\d+", pd.__version__)[:2])) < (3, 1)
+
+
+class NotANumberError(FileError):
+    def __init__(self, cell: str, place: str) -> None:
+        super().__init__(f"{cell[:40]!r} in {place} is not a number; correct it")
+        self.cell = cell
 
 
 def is_number(cell: str) -> bool:
@@ -69,14 +76,18 @@ class Numbers:
     def saw_points(self, place: str) -> None:
         """Take note of a decimal point that was read by other means."""
         if self._mark == ",":
-            raise FileError(f"the number in {place} has a point, but decimal=',' was given")
+            raise FileError(
+                f"the number in {place} has a point, "
+                + advise("but {} was given", ("decimal", ","))
+            )
         self._mark = "."
 
     def finish(self) -> None:
         if self._doubt is not None and not self._commas_are_clear:
             raise FileError(
-                f"{self._doubt} may have a decimal comma or a thousands separator; use "
-                "decimal=',' for the first, or save the file without thousands separators"
+                f"{self._doubt} may have a decimal comma or a thousands separator; "
+                + advise("use {} for the first, ", ("decimal", ","))
+                + "or save the file without thousands separators"
             )
 
     def _look_at_commas(self, cells: Iterable[str], place: Callable[[int], str]) -> None:
@@ -109,7 +120,7 @@ class Numbers:
             if cell in NO_NUMBER:
                 continue
             if not is_number(cell):
-                raise FileError(f"{cell[:40]!r} in {place(at)} is not a number; correct it")
+                raise NotANumberError(cell, place(at))
             if ("," if self._mark == "." else ".") in cell:
                 raise FileError(
                     f"{cell!r} in {place(at)} does not have the decimal mark {self._mark!r} of "

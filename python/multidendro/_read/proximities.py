@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._base.errors import check_choice
+from .._base.advice import advise
+from .._base.checks import check_choice
+from .._base.errors import message_of
 from .._base.memory import TooLargeError
-from .._data.dist import KINDS, Dist, as_dist
+from .._data.condensed import KINDS
+from .._data.dist import Dist, as_dist
 from .matrix import Hints, read_matrix
 from .numbers import is_word
 from .pairs import find_first_pair, read_pairs
@@ -74,7 +77,9 @@ def naming(path: Any) -> Iterator[None]:
         raise
     except ValueError as error:
         name = getattr(path, "name", "the input") if hasattr(path, "read") else path
-        raise FileError(f"{'standard input' if name == '-' else name}: {error}") from None
+        raise FileError(
+            f"{'standard input' if name == '-' else name}: " + message_of(error)
+        ) from None
 
 
 def find_proximities(
@@ -112,7 +117,7 @@ def find_proximities(
         raise errors[0]
     if len(found) > 1 and not has_two_labels and min(len(given) for given, _ in found) > 0:
         raise FileError(
-            "the file may be a matrix or a list of pairs; say which with layout='matrix' or "
-            "layout='pairs'"
+            "the file may be a matrix or a list of pairs; "
+            + advise("say which with {} or {}", *(("layout", x) for x in LAYOUTS))
         )
     return max(found, key=lambda each: len(each[0]))

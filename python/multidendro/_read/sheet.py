@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
-from .._base.errors import check_whole
+from .._base.checks import check_whole
 from .numbers import CELL, ROW, Numbers, is_number, is_word
 from .source import FileError, TextSource
 

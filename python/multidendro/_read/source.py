@@ -13,7 +13,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from .._base.errors import DataWarning, warn
+from .._base.advice import advise
+from .._base.errors import AdvisingError, DataWarning, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,7 +31,7 @@ _OTHER_FORMATS = {
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7f\xc0-\xffŠšŽžŒœß°µ€‘’“”–—…«»±ªº\xa0]")
 
 
-class FileError(ValueError):
+class FileError(AdvisingError):
     """A file that cannot be read as what it was taken for."""
 
 
@@ -70,8 +71,8 @@ class TextSource:
                 raise FileError(f"unknown encoding {self._encoding!r}") from None
             except UnicodeError as error:
                 raise FileError(
-                    f"the file is not {self._encoding} text ({error}); name its encoding, as in "
-                    "encoding='cp1252'"
+                    f"the file is not {self._encoding} text ({error}); "
+                    + advise("name its encoding, as in {}", ("encoding", "cp1252"))
                 ) from None
 
     @contextmanager
@@ -110,11 +111,13 @@ class TextSource:
         if has_utf8 or any(_NOT_WESTERN.search(text) for _, _, text in foreign):
             raise FileError(
                 f"line {number} is not UTF-8 (near {sample!r}), and its code page cannot be told; "
-                "save the file as UTF-8, or name the code page, as in encoding='cp1251'"
+                "save the file as UTF-8, or "
+                + advise("name the code page, as in {}", ("encoding", "cp1251"))
             )
         warn(
             f"the file is not UTF-8, and was read as Western European, giving {sample!r} in line "
-            f"{number}; if that is wrong, name its code page, as in encoding='cp1250'",
+            f"{number}; "
+            + advise("if that is wrong, name its code page, as in {}", ("encoding", "cp1250")),
             DataWarning,
         )
         return "cp1252"
@@ -133,7 +136,10 @@ class TextSource:
                     each.reset_dimensions()  # a declared size may be wrong, or enormous
                 filled = [name for name, each in sheets.items() if any(map(any, each.values))]
                 if sheet not in sheets and (sheet is not None or len(filled) > 1):
-                    raise FileError(f"choose one of the sheets {filled}, as in sheet={filled[0]!r}")
+                    raise FileError(
+                        f"choose one of the sheets {filled}, "
+                        + advise("as in {}", ("sheet", filled[0]))
+                    )
                 rows = list(sheets[sheet or filled[0]].values) if filled else []
             except FileError:
                 raise

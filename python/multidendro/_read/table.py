@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.errors import DataWarning, warn
+from .._base.advice import advise
+from .._base.errors import DataWarning, message_of, warn
 from .._base.labels import show_some
-from .alleles import allele_calls
+from .alleles import allele_calls, is_caller_code
 from .grid import Grid
 from .heading import LABEL_NAME, find_heading
-from .numbers import MISSING, NO_NUMBER, is_number, is_word
+from .numbers import MISSING, NO_NUMBER, NotANumberError, is_number, is_word
 from .proximities import naming
 from .sheet import Sheet
 from .source import FileError
@@ -183,10 +184,10 @@ def _find_label_column(
         is_count = (
             has_header and numbers[0] in (0, 1) and numbers[-1] - numbers[0] == len(numbers) - 1
         )
-        taken, other = ("labels", "False") if is_count else ("data", "0")
+        taken, other = ("labels", False) if is_count else ("data", 0)
         warn(
-            f"the first column holds distinct whole numbers, and was read as {taken}; if that is "
-            f"wrong, use label_column={other}",
+            f"the first column holds distinct whole numbers, and was read as {taken}; "
+            + advise("if that is wrong, use {}", ("label_column", other)),
             DataWarning,
         )
         return 0 if is_count else None
@@ -218,14 +219,10 @@ def _convert(grid: Grid, texts: pd.Categorical, column: int, name: str) -> Any:
     try:
         return grid.to_numbers(texts, column, name)
     except FileError as error:
-        calls = (
-            ", or read allele calls with alleles=True"
-            if re.search("INF-|LNF|NIPH|PLOT|A[LS]M", str(error))
-            else ""
-        )
-        raise FileError(
-            f"{error}, or keep the column as it is with text={name or column!r}{calls}"
-        ) from None
+        ways = advise(", or keep the column as it is with {}", ("text", name or column))
+        if isinstance(error, NotANumberError) and is_caller_code(error.cell):
+            ways += advise(", or read allele calls with {}", ("alleles", True))
+        raise FileError(message_of(error) + ways) from None
 
 
 def _as_text(texts: pd.Categorical) -> pd.Series:

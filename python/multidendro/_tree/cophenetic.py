@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from .. import _core
 from .._base import memory
 from .._base.progress import reporting
 from .._base.system import cores
 from .._base.types import Fusion
-from .._data.dist import Dist
-from .cut import check_tree
-
-if TYPE_CHECKING:
-    from .multidendrogram import Multidendrogram
+from .._data.condensed import Condensed
+from .._data.dist import Dist, dist_face
+from .record import TreeFace, tree_record
 
 
-def cophenetic(tree: Multidendrogram, fusion: Fusion = "height") -> Dist:
+def cophenetic(tree: TreeFace, fusion: Fusion = "height") -> Dist:
     """The height at which each pair of items joins.
 
     Parameters
@@ -36,15 +32,15 @@ def cophenetic(tree: Multidendrogram, fusion: Fusion = "height") -> Dist:
     >>> np.asarray(md.cophenetic(md.hclust_multi([[0], [2], [4], [7]]), "upper"))
     array([4., 4., 7., 4., 7., 7.])
     """
-    check_tree(tree)
-    nodes, n = tree._nodes, tree._nodes.n_leaves
-    heights = tree._fusion(fusion)
+    record = tree_record(tree)
+    nodes, n = record.nodes, record.nodes.n_leaves
+    heights = record.fusion(fusion)
     require_cophenetic(n)
     with reporting(None) as report:
         source = _core.cophenetic(n, nodes.offsets, nodes.children, heights)
         values = _core.condense(source, cores(), report)
-    kind = "similarity" if tree._is_similarity else "distance"
-    return Dist._assemble(values, tree._labels, kind, None, tree._recipe.base)
+    kind = "similarity" if record.is_similarity else "distance"
+    return dist_face(Condensed(values, record.labels, kind, None, record.recipe.base))
 
 
 def require_cophenetic(n: int) -> None:

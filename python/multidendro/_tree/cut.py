@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._base.errors import check_choice, check_number, check_whole
+from .._base.advice import advise
+from .._base.checks import check_choice, check_number, check_whole
+from .._base.errors import AdvisingError
+from .._base.noise import noise
 from .._base.types import Flags, Integers
 from .nodes import Nodes
+from .record import Tree, TreeFace, tree_record
 
-if TYPE_CHECKING:
-    from .multidendrogram import Multidendrogram
-
-HEIGHT_RTOL = 1e-10
 TIES = ("raise", "fewer", "more")
 
 
 def cutree(
-    tree: Multidendrogram,
+    tree: TreeFace,
     k: int | Iterable[int] | None = None,
     h: float | Iterable[float] | None = None,
     *,
@@ -59,7 +59,18 @@ def cutree(
     >>> md.cutree(tree, h=3, bound="interval").tolist()
     [1, 2, 3, 4]
     """
-    check_tree(tree)
+    return cut_tree(tree_record(tree), k, h, ties=ties, bound=bound, numbering=numbering)
+
+
+def cut_tree(
+    tree: Tree,
+    k: Any = None,
+    h: Any = None,
+    *,
+    ties: str = "raise",
+    bound: str = "height",
+    numbering: str = "appearance",
+) -> Any:
     check_choice("ties", ties, TIES)
     check_choice("bound", bound, ("height", "interval"))
     check_choice("numbering", numbering, ("appearance", "canonical"))
@@ -70,23 +81,18 @@ def cutree(
 
     def cut(value: Any) -> Integers:
         joined = joined_at_k(tree, value, ties) if h is None else joined_at_h(tree, value, bound)
-        return _number(tree, group_roots(tree._nodes, joined), numbering)
+        return _number(tree, group_roots(tree.nodes, joined), numbering)
 
     name, wanted = ("k", k) if h is None else ("h", h)
     if isinstance(wanted, np.ndarray):
         wanted = wanted.tolist()
     if isinstance(wanted, str) or not isinstance(wanted, Iterable):
-        return pd.Series(cut(wanted), index=tree.labels, name="cluster")
+        return pd.Series(cut(wanted), index=tree.labels.copy(), name="cluster")
     values = list(wanted)
     if not values:
         raise ValueError(f"{name} is empty: give at least one value")
     groups = np.column_stack([cut(value) for value in values])
-    return pd.DataFrame(groups, index=tree.labels, columns=pd.Index(values, name=name))
-
-
-def check_tree(tree: object) -> None:
-    if not isinstance(getattr(tree, "_nodes", None), Nodes):
-        raise ValueError(f"expected a tree from hclust_multi or hclust, not {type(tree).__name__}")
+    return pd.DataFrame(groups, index=tree.labels.copy(), columns=pd.Index(values, name=name))
 
 
 def nodes_by_k(nodes: Nodes) -> dict[int, int]:
@@ -96,29 +102,30 @@ def nodes_by_k(nodes: Nodes) -> dict[int, int]:
     return dict(zip(groups.tolist(), formed.tolist(), strict=True))
 
 
-def joined_at_k(tree: Multidendrogram, k: object, ties: str) -> Flags:
+def joined_at_k(tree: Tree, k: object, ties: str) -> Flags:
     """Which nodes lie within one of `k` groups."""
-    count = check_whole("k", k, 1, tree._nodes.n_leaves)
-    formed = nodes_by_k(tree._nodes)
+    count = check_whole("k", k, 1, tree.nodes.n_leaves)
+    formed = nodes_by_k(tree.nodes)
     if count not in formed:
         fewer = max(other for other in formed if other < count)
         more = min(other for other in formed if other > count)
         if ties == "raise":
-            raise ValueError(
+            ways = ("k", fewer), ("k", more), ("ties", "fewer"), ("ties", "more")
+            raise AdvisingError(
                 f"no cut gives k={count} groups, since tied merges go from {more} groups to "
-                f"{fewer} in one step; use k={fewer} or k={more}, or ties='fewer' or ties='more'"
+                f"{fewer} in one step; " + advise("use {} or {}, or {} or {}", *ways)
             )
         count = fewer if ties == "fewer" else more
-    return np.arange(len(tree._nodes)) < formed[count]
+    return np.arange(len(tree.nodes)) < formed[count]
 
 
-def joined_at_h(tree: Multidendrogram, h: object, bound: str) -> Flags:
+def joined_at_h(tree: Tree, h: object, bound: str) -> Flags:
     """Which nodes have nothing beyond `h` in their subtree."""
-    nodes = tree._nodes
-    limit = tree._sign * check_number("h", h, finite=False)
+    nodes = tree.nodes
+    limit = tree.sign * check_number("h", h, finite=False)
     if np.isfinite(limit):
-        limit += HEIGHT_RTOL * abs(limit)
-    within = tree._sign * (nodes.far if bound == "interval" else nodes.height) <= limit
+        limit += noise(limit)
+    within = tree.sign * (nodes.far if bound == "interval" else nodes.height) <= limit
     return nodes.minima(np.concatenate([np.ones(nodes.n_leaves, bool), within]))[nodes.n_leaves :]
 
 
@@ -129,12 +136,12 @@ def group_roots(nodes: Nodes, joined: Flags) -> Integers:
     return roots[np.argsort(nodes.start[roots])]
 
 
-def _number(tree: Multidendrogram, roots: Integers, numbering: str) -> Integers:
-    nodes = tree._nodes
+def _number(tree: Tree, roots: Integers, numbering: str) -> Integers:
+    nodes = tree.nodes
     starts, sizes = nodes.start[roots], nodes.size[roots]
     keys = [np.minimum.reduceat(nodes.order, starts)]
     if numbering == "canonical":
-        keys += [np.minimum.reduceat(tree._label_ranks[nodes.order], starts), -sizes]
+        keys += [np.minimum.reduceat(tree.label_ranks[nodes.order], starts), -sizes]
     numbers = np.empty(len(roots), dtype=np.int64)
     numbers[np.lexsort(keys)] = np.arange(1, len(roots) + 1)
     return np.repeat(numbers, sizes)[nodes.start[: nodes.n_leaves]]

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base.labels import label_text, show
 from .._base.types import Floats
+from .order import reordered
+from .record import Tree
 
-if TYPE_CHECKING:
-    from .multidendrogram import Multidendrogram
 
-
-def _heights(tree: Multidendrogram, fusion: str = "height") -> Floats:
-    heights = tree._from_base(tree._fusion(fusion))
+def _heights(tree: Tree, fusion: str = "height") -> Floats:
+    heights = tree.from_base(tree.fusion(fusion))
     if heights.min(initial=0) < 0:
         raise ValueError(
             f"node {heights.argmin() + 1} has a negative height ({heights.min():g}), which other "
@@ -24,8 +22,8 @@ def _heights(tree: Multidendrogram, fusion: str = "height") -> Floats:
     return heights
 
 
-def to_scipy(tree: Multidendrogram, fusion: str) -> Floats:
-    nodes, n = tree._nodes, tree._nodes.n_leaves
+def to_scipy(tree: Tree, fusion: str) -> Floats:
+    nodes, n = tree.nodes, tree.nodes.n_leaves
     heights = _heights(tree, fusion)
     # A node's first child starts its run of rows, and each further child is joined by one row.
     last_row = nodes.offsets[1:] - np.arange(len(nodes)) - 2
@@ -39,8 +37,8 @@ def to_scipy(tree: Multidendrogram, fusion: str) -> Floats:
     return np.column_stack([left, ids[joining], heights[nodes.owner[joining]], sizes]).astype(float)
 
 
-def to_r(tree: Multidendrogram) -> str:
-    n = tree._nodes.n_leaves
+def to_r(tree: Tree) -> str:
+    n = tree.nodes.n_leaves
     if n < 2:
         raise ValueError("R's hclust objects need at least two items")
     linkage = to_scipy(tree, "height")
@@ -49,11 +47,13 @@ def to_r(tree: Multidendrogram) -> str:
     parts = {
         "merge": f"matrix({_r_vector(merge)}, ncol = 2L)",
         "height": _r_vector([_number(x) for x in linkage[:, 2].tolist()]),
-        "order": _r_vector([f"{x + 1}L" for x in tree.order]),
-        "labels": _r_vector([_r_string(label_text(label)) for label in tree._labels]),
-        "method": _r_string(tree.method),
+        "order": _r_vector([f"{x + 1}L" for x in tree.nodes.order]),
+        "labels": _r_vector([_r_string(label_text(label)) for label in tree.labels]),
+        "method": _r_string(tree.recipe.method),
         "call": "NULL",
-        "dist.method": "NULL" if tree.dist_method is None else _r_string(tree.dist_method),
+        "dist.method": "NULL"
+        if tree.recipe.dist_method is None
+        else _r_string(tree.recipe.dist_method),
     }
     body = ",\n".join(f"  {name} = {value}" for name, value in parts.items())
     return f'structure(list(\n{body}\n), class = "hclust")\n'
@@ -76,12 +76,12 @@ def _number(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def to_newick(tree: Multidendrogram, halve: bool) -> str:
-    nodes, n = tree.reorder("canonical")._nodes, tree._nodes.n_leaves
+def to_newick(tree: Tree, halve: bool) -> str:
+    nodes, n = reordered(tree, "canonical").nodes, tree.nodes.n_leaves
     heights = np.concatenate([np.zeros(n), _heights(tree)])
     lengths = ((heights[n + nodes.parent[:-1]] - heights[:-1]) / (2 if halve else 1)).tolist()
     branches = [*(f":{_number(length)}" for length in lengths), ";"]
-    names = [_newick_name(label_text(label)) for label in tree._labels]
+    names = [_newick_name(label_text(label)) for label in tree.labels]
     families = list(nodes.families())
     parts: list[str] = []
     pending: list[int | str] = [len(heights) - 1]

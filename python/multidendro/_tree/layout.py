@@ -7,16 +7,14 @@ and so on.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._base.noise import noise
 from .._base.types import Array, Flags, Floats, Integers
 from .cut import group_roots
 from .nodes import Nodes
-
-if TYPE_CHECKING:
-    from .multidendrogram import Multidendrogram
+from .record import Tree
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,8 @@ class Layout:
     def is_reversed(self, clusters: Integers) -> Flags:
         """Whether each stem runs away from the root, by more than rounding."""
         rise = self.sign * (self.parent_height(clusters) - self.height[clusters])
-        return (rise < -1e-10 * np.abs(self.height[clusters])) & (clusters >= self.nodes.n_leaves)
+        falls: Flags = rise < -noise(self.height[clusters])
+        return falls & (clusters >= self.nodes.n_leaves)
 
     def spans(self, forks: Integers) -> tuple[Floats, Floats]:
         """The places of each fork's first and last child."""
@@ -93,13 +92,13 @@ class Layout:
 
 
 def lay_out(
-    tree: Multidendrogram,
+    tree: Tree,
     fusion: str = "height",
     hang: float | None = None,
     hidden: Flags | None = None,
 ) -> Layout:
     """`hidden` marks the nodes inside collapsed groups."""
-    nodes, n = tree._nodes, tree._nodes.n_leaves
+    nodes, n = tree.nodes, tree.nodes.n_leaves
     hidden = np.zeros(len(nodes), bool) if hidden is None else hidden
     tips, forks = group_roots(nodes, hidden), np.flatnonzero(~hidden)
     places = np.full(n + len(nodes), np.nan)
@@ -112,13 +111,13 @@ def lay_out(
     for fork, first, last in zip(forks.tolist(), firsts.tolist(), lasts.tolist(), strict=True):
         place[n + fork] = (place[first] + place[last]) / 2
 
-    base, values = tree._recipe.base, tree._fusion(fusion)
+    base, values = tree.recipe.base, tree.fusion(fusion)
     height = np.concatenate([np.full(n, base), values])
     if hang is not None and hang >= 0 and len(nodes):
         drop = hang * np.abs(values - base).max()
-        above = tree._sign * (values[nodes.parent[:n]] - base)
-        height[:n] = base + tree._sign * np.maximum(above - drop, np.minimum(above, 0))
-    return Layout(nodes, base, tree._sign, tips, forks, np.array(place), height)
+        above = tree.sign * (values[nodes.parent[:n]] - base)
+        height[:n] = base + tree.sign * np.maximum(above - drop, np.minimum(above, 0))
+    return Layout(nodes, base, tree.sign, tips, forks, np.array(place), height)
 
 
 def cut_height(layout: Layout, joined: Flags) -> float | None:

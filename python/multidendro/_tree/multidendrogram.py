@@ -3,25 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
-import numpy as np
 import pandas as pd
 
-from .._base.errors import check_choice, check_number, check_whole
-from .._base.labels import label_ranks
+from .._base.checks import check_number, check_whole
 from .._base.types import Floats, Fusion, Integers
-from . import cophenetic as _cophenetic
-from . import cut as _cut
-from . import export as _export
-from . import order as _order
-from . import storage as _storage
-from . import summary as _summary
-from . import text as _text
-from .nodes import Nodes
+from . import cut, export, order, storage, summary, text
+from .cophenetic import cophenetic
+from .record import Tree, TreeFace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,19 +21,7 @@ if TYPE_CHECKING:
     from .._data.dist import Dist
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """How a tree was made."""
-
-    function: str  # "hclust_multi" or "hclust"
-    method: str
-    dist_method: str | None
-    kind: str  # "observations", "distance" or "similarity"
-    base: float  # the height at which leaves are drawn
-    options: Mapping[str, bool | int | float]  # the keywords that differ from their defaults
-
-
-class Multidendrogram:
+class Multidendrogram(TreeFace):
     """A tree whose nodes have any number of children and a fusion interval.
 
     It is made by `hclust_multi`, `hclust` or `load`, is immutable, and takes O(n) memory.
@@ -57,18 +37,9 @@ class Multidendrogram:
     """
 
     __module__ = "multidendro"
-    _nodes: Nodes
-    _labels: pd.Index
-    _recipe: Recipe
 
     def __init__(self) -> None:
         raise TypeError("a Multidendrogram is made by hclust_multi, hclust or load")
-
-    @classmethod
-    def _assemble(cls, nodes: Nodes, labels: pd.Index, recipe: Recipe) -> Multidendrogram:
-        tree = cls.__new__(cls)
-        vars(tree).update(_nodes=nodes, _labels=labels.copy(), _recipe=recipe)
-        return tree
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Multidendrogram is immutable: {name} cannot be set")
@@ -77,99 +48,90 @@ class Multidendrogram:
         raise AttributeError(f"a Multidendrogram is immutable: {name} cannot be deleted")
 
     def __getstate__(self) -> dict[str, Any]:
-        return _storage.pickle_state(self)
+        return storage.pickle_state(self._record)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(vars(_storage.from_pickle_state(state)))
+        vars(self).update(_record=storage.from_pickle_state(state))
 
     def __repr__(self) -> str:
-        return _summary.heading(self)
+        return summary.heading(self._record)
 
     def _repr_html_(self) -> str:
-        return _summary.html(self)
+        return summary.html(self._record)
 
     @cached_property
     def merge(self) -> tuple[tuple[int, ...], ...]:
         """The children of each node, as in R: -i is the i-th item and +j the j-th node, from 1."""
-        n = self._nodes.n_leaves
+        n = self._record.nodes.n_leaves
         return tuple(
             tuple(-child - 1 if child < n else child - n + 1 for child in sorted(family))
-            for family in self._nodes.families()
+            for family in self._record.nodes.families()
         )
 
     @property
     def height(self) -> Floats:
         """Where each node formed: `lower` for distances, `upper` for similarities."""
-        return self._nodes.height
+        return self._record.nodes.height
 
     @property
     def lower(self) -> Floats:
         """The lower end of each node's fusion interval."""
-        return self._nodes.far if self._is_similarity else self._nodes.height
+        return self._record.lower
 
     @property
     def upper(self) -> Floats:
         """The upper end of each node's fusion interval."""
-        return self._nodes.height if self._is_similarity else self._nodes.far
+        return self._record.upper
 
     @property
     def order(self) -> Integers:
         """The leaves in drawing order, from 0, so that ``df.iloc[tree.order]`` works."""
-        return self._nodes.order
+        return self._record.nodes.order
 
     @property
     def labels(self) -> pd.Index:
         """The items' labels, in the order of the input."""
-        return self._labels.copy()
+        return self._record.labels.copy()
 
     @property
     def method(self) -> str:
         """The linkage, under its main name."""
-        return self._recipe.method
+        return self._record.recipe.method
 
     @property
     def dist_method(self) -> str | None:
         """The metric, if it is known."""
-        return self._recipe.dist_method
+        return self._record.recipe.dist_method
 
     @property
     def kind(self) -> str:
         """What the input was read as: "observations", "distance" or "similarity"."""
-        return self._recipe.kind
+        return self._record.recipe.kind
 
     @property
     def is_binary(self) -> bool:
         """Whether every node has two children."""
-        return len(self._nodes) == self._nodes.n_leaves - 1
+        return len(self._record.nodes) == self._record.nodes.n_leaves - 1
 
     @property
     def intervals(self) -> pd.DataFrame:
         """One row a node, numbered from 1 as in `merge`."""
-        nodes = self._nodes
-        columns = {
-            "step": nodes.step,
-            "lower": self.lower,
-            "upper": self.upper,
-            "natural": nodes.natural,
-            "n_children": nodes.n_children,
-            "size": nodes.size[nodes.n_leaves :],
-        }
-        return pd.DataFrame(columns, index=pd.RangeIndex(1, len(nodes) + 1, name="node"), copy=True)
+        return summary.intervals(self._record)
 
     @property
     def ties(self) -> pd.DataFrame:
         """The rows of `intervals` with three or more children, and their `members`' labels."""
-        return _summary.ties(self)
+        return summary.ties(self._record)
 
     @property
     def reversals(self) -> pd.DataFrame:
         """The nodes that pass their parent's height; `type` is "height" or only "interval"."""
-        return _summary.reversals(self)
+        return summary.reversals(self._record)
 
     @property
     def possible_k(self) -> list[int]:
         """The numbers of groups that a cut can give, ascending."""
-        return list(_cut.nodes_by_k(self._nodes))
+        return list(cut.nodes_by_k(self._record.nodes))
 
     def leaves(self, node: int) -> pd.Index:
         """The labels under a node, numbered from 1 as in `merge`, in drawing order.
@@ -180,8 +142,7 @@ class Multidendrogram:
         >>> md.hclust_multi(pd.Series([0, 2, 4, 7], index=list("abcd"))).leaves(1).tolist()
         ['a', 'b', 'c']
         """
-        node = check_whole("node", node, 1, len(self._nodes))
-        return self._labels[self._nodes.leaves(self._nodes.n_leaves + node - 1)]
+        return self._record.leaves(check_whole("node", node, 1, len(self._record.nodes)) - 1)
 
     def summary(self) -> str:
         """The printed form, followed by the range of heights, the reversals and the ties.
@@ -192,7 +153,7 @@ class Multidendrogram:
         >>> print(md.hclust_multi([[0], [2], [4], [7]]).summary())  # doctest: +ELLIPSIS
         Multidendrogram...
         """
-        return _summary.summary(self)
+        return summary.summary(self._record)
 
     def to_text(self, width: int = 72) -> str:
         """A drawing for a terminal, one line an item, with the fusion intervals beside it.
@@ -207,7 +168,7 @@ class Multidendrogram:
         b ────────┼──────────────────┘  [2, 4]
         c ────────┘░░░░░░░
         """
-        return _text.draw(self, check_whole("width", width, 20))
+        return text.draw(self._record, check_whole("width", width, 20))
 
     def equals(self, other: object, *, rtol: float = 1e-9) -> bool:
         """Whether two trees have the same labelled clusters and intervals, whatever the row order.
@@ -221,7 +182,9 @@ class Multidendrogram:
         """
         if check_number("rtol", rtol) < 0:
             raise ValueError(f"rtol must not be negative, not {rtol}")
-        return isinstance(other, Multidendrogram) and _order.same_tree(self, other, rtol)
+        return isinstance(other, Multidendrogram) and order.same_tree(
+            self._record, other._record, rtol
+        )
 
     def reorder(self, by: Literal["canonical"] | pd.Series) -> Multidendrogram:
         """The same tree, drawn in another order.
@@ -239,7 +202,7 @@ class Multidendrogram:
         >>> md.hclust_multi(points).reorder(-points).order
         array([3, 2, 1, 0])
         """
-        return self._assemble(_order.reordered(self, by), self._labels, self._recipe)
+        return tree_face(order.reordered(self._record, by))
 
     def cutree(
         self,
@@ -251,11 +214,11 @@ class Multidendrogram:
         numbering: str = "appearance",
     ) -> Any:
         """Cut the tree into groups; see `multidendro.cutree`."""
-        return _cut.cutree(self, k, h, ties=ties, bound=bound, numbering=numbering)
+        return cut.cutree(self, k, h, ties=ties, bound=bound, numbering=numbering)
 
     def cophenetic(self, fusion: Fusion = "height") -> Dist:
         """The height at which each pair of items joins; see `multidendro.cophenetic`."""
-        return _cophenetic.cophenetic(self, fusion)
+        return cophenetic(self, fusion)
 
     def plot(self, **options: Any) -> Axes:
         """Draw the tree; see `multidendro.plot`."""
@@ -277,7 +240,7 @@ class Multidendrogram:
         >>> md.hclust_multi([[0], [2], [4], [7]]).to_scipy()[:, 2]
         array([2., 2., 7.])
         """
-        return _export.to_scipy(self, fusion)
+        return export.to_scipy(self._record, fusion)
 
     def to_newick(self, *, halve: bool = True) -> str:
         """Newick text with real multifurcations, in canonical order.
@@ -294,7 +257,7 @@ class Multidendrogram:
         >>> md.hclust_multi(pd.Series([0, 2, 7], index=list("abc")), "average").to_newick()
         '((a:1,b:1):2,c:3);'
         """
-        return _export.to_newick(self, halve)
+        return export.to_newick(self._record, halve)
 
     def to_r(self) -> str:
         """Text that R's `dget` reads as an `hclust` object.
@@ -305,7 +268,7 @@ class Multidendrogram:
         >>> md.hclust_multi([[0], [2], [7]]).to_r().startswith("structure(list(")
         True
         """
-        return _export.to_r(self)
+        return export.to_r(self._record)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the tree as versioned JSON, for `multidendro.load`.
@@ -320,27 +283,31 @@ class Multidendrogram:
         >>> md.load("tree.json").equals(tree)
         True
         """
-        _storage.save(self, path)
+        storage.save(self._record, path)
 
-    @property
-    def _is_similarity(self) -> bool:
-        return self._recipe.kind == "similarity"
 
-    @property
-    def _sign(self) -> float:
-        """What to multiply heights by, so that they grow towards the root."""
-        return -1.0 if self._is_similarity else 1.0
+def tree_face(record: Tree) -> Multidendrogram:
+    face = Multidendrogram.__new__(Multidendrogram)
+    vars(face).update(_record=record)
+    return face
 
-    @cached_property
-    def _label_ranks(self) -> Integers:
-        return label_ranks(self._labels)
 
-    def _fusion(self, fusion: str) -> Floats:
-        """The value of each node under one of the names in `Fusion`."""
-        check_choice("fusion", fusion, ("height", "lower", "upper", "natural"))
-        values: Floats = self._nodes.natural if fusion == "natural" else getattr(self, fusion)
-        return values
+def load(path: str | os.PathLike[str]) -> Multidendrogram:
+    """Read a tree that `Multidendrogram.save` wrote, in this version or any earlier one.
 
-    def _from_base(self, values: Floats) -> Floats:
-        """Heights as distances from the leaves."""
-        return np.subtract(self._recipe.base, values) if self._is_similarity else values
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Multidendrogram
+
+    Examples
+    --------
+    >>> import multidendro as md
+    >>> md.hclust_multi([[0], [2], [7]]).save("tree.json")
+    >>> md.load("tree.json").height
+    array([2., 7.])
+    """
+    return tree_face(storage.load(path))

@@ -3,31 +3,38 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from .._base.labels import label_ranks, positions, show
+from .._base.labels import is_default_range, label_ranks, positions, show
 from .._base.types import Floats, Integers
 from .nodes import Nodes
-
-if TYPE_CHECKING:
-    from .multidendrogram import Multidendrogram
+from .record import Tree
 
 
-def reordered(tree: Multidendrogram, by: object) -> Nodes:
-    nodes = tree._nodes
-    keys = nodes.canonical_keys(tree._label_ranks)
+def reordered(tree: Tree, by: object) -> Tree:
+    nodes = tree.nodes
+    keys = nodes.canonical_keys(tree.label_ranks)
     if isinstance(by, str) and by == "canonical":
-        return nodes.sorted_by(*keys)
+        return replace(tree, nodes=nodes.sorted_by(*keys))
     if not isinstance(by, pd.Series) or by.dtype.kind not in "biuf":
         given = f"a Series of {by.dtype}" if isinstance(by, pd.Series) else repr(by)[:60]
         raise ValueError(f"by must be 'canonical' or a Series of numbers, not {given}")
-    weights = by.to_numpy(float, na_value=np.nan)[positions(tree._labels, by.index, "by")]
+    weights = by.to_numpy(float, na_value=np.nan)[positions(tree.labels, by.index, "by")]
     if not (finite := np.isfinite(weights)).all():
-        raise ValueError(f"the weight of {show(tree._labels[~finite][0])} is missing or infinite")
-    return nodes.sorted_by(_means(nodes, weights), *keys)
+        raise ValueError(f"the weight of {show(tree.labels[~finite][0])} is missing or infinite")
+    return replace(tree, nodes=nodes.sorted_by(_means(nodes, weights), *keys))
+
+
+def by_content(tree: Tree, cells: Floats) -> Tree:
+    """Canonical order, in which the items' cells decide between repeated labels, and stand in for
+    labels that are positions.
+    """
+    keys = [*cells.T, *([] if is_default_range(tree.labels) else [tree.label_ranks])]
+    ranks = np.argsort(np.lexsort(keys))
+    return replace(tree, nodes=tree.nodes.sorted_by(*tree.nodes.canonical_keys(ranks)))
 
 
 def _means(nodes: Nodes, weights: Floats) -> Floats:
@@ -39,15 +46,15 @@ def _means(nodes: Nodes, weights: Floats) -> Floats:
     return np.array([total / (unit * size) for total, size in zip(totals, sizes, strict=True)])
 
 
-def same_tree(one: Multidendrogram, other: Multidendrogram, rtol: float) -> bool:
-    n = one._nodes.n_leaves
-    if (n, len(one._nodes), one._sign) != (other._nodes.n_leaves, len(other._nodes), other._sign):
+def same_tree(one: Tree, other: Tree, rtol: float) -> bool:
+    n = one.nodes.n_leaves
+    if (n, len(one.nodes), one.sign) != (other.nodes.n_leaves, len(other.nodes), other.sign):
         return False
-    both = pd.Index([*one._labels, *other._labels], dtype=object, tupleize_cols=False)
+    both = pd.Index([*one.labels, *other.labels], dtype=object, tupleize_cols=False)
     ranks = label_ranks(both)
     names: dict[tuple[int, ...], int] = {}
     shapes, intervals = [], []
-    for nodes, leaf_ranks in ((one._nodes, ranks[:n]), (other._nodes, ranks[n:])):
+    for nodes, leaf_ranks in ((one.nodes, ranks[:n]), (other.nodes, ranks[n:])):
         shape = _shape_names(nodes, leaf_ranks, names)
         # Where labels repeat, subtrees can share a shape: their heights then decide the pairing.
         ends = [np.concatenate([np.zeros(n), values]) for values in (nodes.height, nodes.far)]

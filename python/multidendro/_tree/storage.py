@@ -7,11 +7,11 @@ import math
 import os
 import zlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .._base.errors import check_choice, check_number
+from .._base.checks import check_choice, check_number
 from .._base.files import write_whole
 from .._base.label_codec import (
     decode_value,
@@ -22,32 +22,13 @@ from .._base.label_codec import (
 )
 from .._base.types import Array
 from .nodes import Nodes
-
-if TYPE_CHECKING:
-    from .multidendrogram import Multidendrogram
+from .record import Recipe, Tree
 
 FORMAT, VERSION = "multidendro", 1
 _SHAPE, _VALUES = ("offsets", "children", "step"), ("height", "far", "natural")
 
 
-def load(path: str | os.PathLike[str]) -> Multidendrogram:
-    """Read a tree that `Multidendrogram.save` wrote, in this version or any earlier one.
-
-    Parameters
-    ----------
-    path : str or path
-
-    Returns
-    -------
-    Multidendrogram
-
-    Examples
-    --------
-    >>> import multidendro as md
-    >>> md.hclust_multi([[0], [2], [7]]).save("tree.json")
-    >>> md.load("tree.json").height
-    array([2., 7.])
-    """
+def load(path: str | os.PathLike[str]) -> Tree:
     content = Path(path).read_bytes()
     try:
         record = json.loads(content)
@@ -72,24 +53,24 @@ def load(path: str | os.PathLike[str]) -> Multidendrogram:
     return tree
 
 
-def to_json(tree: Multidendrogram) -> str:
-    record = _to_record(tree, encode_labels(tree._labels))
+def to_json(tree: Tree) -> str:
+    record = _to_record(tree, encode_labels(tree.labels))
     record["checksum"] = _checksum(record)
     lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in record.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def save(tree: Multidendrogram, path: str | os.PathLike[str]) -> None:
+def save(tree: Tree, path: str | os.PathLike[str]) -> None:
     text = to_json(tree)
     with write_whole(path) as stream:
         stream.write(text.encode())
 
 
-def pickle_state(tree: Multidendrogram) -> dict[str, Any]:
-    return _to_record(tree, pickle_labels(tree._labels))
+def pickle_state(tree: Tree) -> dict[str, Any]:
+    return _to_record(tree, pickle_labels(tree.labels))
 
 
-def from_pickle_state(record: dict[str, Any]) -> Multidendrogram:
+def from_pickle_state(record: dict[str, Any]) -> Tree:
     _check_version(record, "this pickle")
     return _from_record(record)
 
@@ -112,8 +93,8 @@ def _check_version(record: Any, name: str) -> None:
         )
 
 
-def _to_record(tree: Multidendrogram, labels: Any) -> dict[str, Any]:
-    recipe = tree._recipe
+def _to_record(tree: Tree, labels: Any) -> dict[str, Any]:
+    recipe = tree.recipe
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -124,13 +105,11 @@ def _to_record(tree: Multidendrogram, labels: Any) -> dict[str, Any]:
         "base": recipe.base,
         "options": {name: encode_value(value) for name, value in recipe.options.items()},
         "labels": labels,
-        **{name: getattr(tree._nodes, name).tolist() for name in _SHAPE + _VALUES},
+        **{name: getattr(tree.nodes, name).tolist() for name in _SHAPE + _VALUES},
     }
 
 
-def _from_record(record: dict[str, Any]) -> Multidendrogram:
-    from .multidendrogram import Multidendrogram, Recipe
-
+def _from_record(record: dict[str, Any]) -> Tree:
     method, dist_method = record["method"], record["dist_method"]
     if not isinstance(method, str) or not isinstance(dist_method, str | None):
         raise ValueError("its method is not text")
@@ -148,7 +127,7 @@ def _from_record(record: dict[str, Any]) -> Multidendrogram:
     labels = unpickle_labels(record["labels"])
     if len(labels) != nodes.n_leaves:
         raise ValueError(f"it has {len(labels)} labels for {nodes.n_leaves} items")
-    return Multidendrogram._assemble(nodes, labels, recipe)
+    return Tree(nodes, labels, recipe)
 
 
 def _numbers(record: dict[str, Any], name: str) -> Array:

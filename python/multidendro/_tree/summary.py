@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .._base.labels import printable
-from .cut import HEIGHT_RTOL
-
-if TYPE_CHECKING:
-    from .multidendrogram import Multidendrogram
+from .._base.noise import noise
+from .._base.types import Flags
+from .record import Tree
 
 _TIES_SHOWN = 20
 _MEMBERS_SHOWN = 6
@@ -25,34 +23,52 @@ class Text(str):
     def __repr__(self) -> str:
         return str(self)
 
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        # As plain text, so that a pickle does not depend on where this class lives.
+        return str, (str(self),)
 
-def ties(tree: Multidendrogram) -> pd.DataFrame:
-    nodes = tree._nodes
-    table = tree.intervals[nodes.n_children > 2].copy()
-    drawn = tree._labels[nodes.order].tolist()
+
+def intervals(tree: Tree) -> pd.DataFrame:
+    nodes = tree.nodes
+    columns = {
+        "step": nodes.step,
+        "lower": tree.lower,
+        "upper": tree.upper,
+        "natural": nodes.natural,
+        "n_children": nodes.n_children,
+        "size": nodes.size[nodes.n_leaves :],
+    }
+    return pd.DataFrame(columns, index=pd.RangeIndex(1, len(nodes) + 1, name="node"), copy=True)
+
+
+def ties(tree: Tree) -> pd.DataFrame:
+    nodes = tree.nodes
+    table = intervals(tree)[nodes.n_children > 2].copy()
+    drawn = tree.labels[nodes.order].tolist()
     starts = nodes.start[nodes.n_leaves :][nodes.n_children > 2]
     members = [drawn[at : at + size] for at, size in zip(starts, table["size"], strict=True)]
     table["members"] = pd.Series(members, index=table.index, dtype=object)
     return table
 
 
-def reversals(tree: Multidendrogram) -> pd.DataFrame:
-    nodes = tree._nodes
+def reversals(tree: Tree) -> pd.DataFrame:
+    nodes = tree.nodes
     parent = nodes.parent[nodes.n_leaves :]
-    limit = tree._sign * nodes.height[parent] + HEIGHT_RTOL * np.abs(nodes.height[parent])
-    table = tree.intervals[["lower", "upper"]].assign(
+    limit = tree.sign * nodes.height[parent] + noise(nodes.height[parent])
+    table = intervals(tree)[["lower", "upper"]].assign(
         parent=parent + 1,
         parent_height=nodes.height[parent],
-        type=np.where(tree._sign * nodes.height > limit, "height", "interval"),
+        type=np.where(tree.sign * nodes.height > limit, "height", "interval"),
     )
-    return table[(parent >= 0) & (tree._sign * nodes.far > limit)]
+    passes: Flags = (parent >= 0) & (tree.sign * nodes.far > limit)
+    return table[passes]
 
 
-def heading(tree: Multidendrogram) -> str:
+def heading(tree: Tree) -> str:
     return _aligned(_title(tree), _facts(tree))
 
 
-def summary(tree: Multidendrogram) -> str:
+def summary(tree: Tree) -> str:
     text = _aligned(_title(tree), _facts(tree) | _details(tree))
     rows, rest = _tie_rows(tree)
     if len(rows) > 1:
@@ -62,7 +78,7 @@ def summary(tree: Multidendrogram) -> str:
     return Text(text)
 
 
-def html(tree: Multidendrogram) -> str:
+def html(tree: Tree) -> str:
     def line(tag: str, cells: list[str]) -> str:
         opening = f'<{tag} style="text-align:left">'
         # A dollar sign alone in an element cannot pair up with another to start a formula.
@@ -77,16 +93,16 @@ def html(tree: Multidendrogram) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts + rest)}</div>'
 
 
-def _title(tree: Multidendrogram) -> str:
-    return "Pair-group dendrogram" if tree._recipe.function == "hclust" else "Multidendrogram"
+def _title(tree: Tree) -> str:
+    return "Pair-group dendrogram" if tree.recipe.function == "hclust" else "Multidendrogram"
 
 
 def _aligned(title: str, facts: dict[str, str]) -> str:
     return "\n".join([title, "", *(f"{name:<17}: {value}" for name, value in facts.items())])
 
 
-def _facts(tree: Multidendrogram) -> dict[str, str]:
-    recipe, nodes = tree._recipe, tree._nodes
+def _facts(tree: Tree) -> dict[str, str]:
+    recipe, nodes = tree.recipe, tree.nodes
     options = ", ".join(f"{name}={value}" for name, value in recipe.options.items())
     facts = {"Cluster method": recipe.method + (f" ({options})" if options else "")}
     if recipe.dist_method is not None:
@@ -103,8 +119,8 @@ def _facts(tree: Multidendrogram) -> dict[str, str]:
     return facts
 
 
-def _details(tree: Multidendrogram) -> dict[str, str]:
-    nodes = tree._nodes
+def _details(tree: Tree) -> dict[str, str]:
+    nodes = tree.nodes
     if not len(nodes):
         return {"Nodes": "0"}
     types = reversals(tree)["type"].tolist()
@@ -116,14 +132,14 @@ def _details(tree: Multidendrogram) -> dict[str, str]:
     }
 
 
-def _tie_rows(tree: Multidendrogram) -> tuple[list[list[str]], list[str]]:
+def _tie_rows(tree: Tree) -> tuple[list[list[str]], list[str]]:
     """A header and the first ties as cells, and a line about the rest if there are more."""
-    nodes = tree._nodes
+    nodes = tree.nodes
     wide = np.flatnonzero(nodes.n_children > 2)
     rows = [["node", "lower", "upper", "children", "size", "members"]]
     for node in wide[:_TIES_SHOWN]:
         leaves = nodes.leaves(nodes.n_leaves + node)
-        members = [printable(label) for label in tree._labels[leaves[:_MEMBERS_SHOWN]]]
+        members = [printable(label) for label in tree.labels[leaves[:_MEMBERS_SHOWN]]]
         if len(leaves) > _MEMBERS_SHOWN:
             members.append("...")
         interval = [f"{tree.lower[node]:.6g}", f"{tree.upper[node]:.6g}"]

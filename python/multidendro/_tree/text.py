@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 import unicodedata
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base.labels import printable
 from .layout import lay_out
+from .record import Tree
 from .summary import Text
-
-if TYPE_CHECKING:
-    from .multidendrogram import Multidendrogram
 
 _MOST_ITEMS = 500
 _LEFT, _RIGHT, _UP, _DOWN = 1, 2, 4, 8
 _GLYPHS = " ───│┘└┴│┐┌┬│┤├┼"
 
 
-def draw(tree: Multidendrogram, width: int) -> str:
-    nodes, n = tree._nodes, tree._nodes.n_leaves
+def draw(tree: Tree, width: int) -> str:
+    nodes, n = tree.nodes, tree.nodes.n_leaves
     if n > _MOST_ITEMS:
         raise ValueError(f"a tree of {n:,} items is too large for text; use plot or summary")
     near, far = lay_out(tree).extent(bands=True)
-    names = [printable(label) for label in tree._labels[tree.order]]
+    names = [printable(label) for label in tree.labels[tree.nodes.order]]
     indent = max(map(_columns, names))
     scale = max(10, width - indent - 2) / (far - near)
 

@@ -9,10 +9,17 @@ import pytest
 
 import multidendro as md
 from multidendro._plot.colors import Theme
-from multidendro._tree.layout import lay_out
+from multidendro._tree import layout as layouts
+from multidendro._tree.record import tree_record
 from support import AWKWARD_LABELS, points, ratings, shuffled
 
 ORIENTATIONS = ["top", "bottom", "left", "right"]
+
+
+def lay_out(tree, *arguments, **options):
+    return layouts.lay_out(tree_record(tree), *arguments, **options)
+
+
 FIGURE = md.hclust_multi(points(0, 2, 4, 7, labels="abcd"), "average")
 TABLE = ratings(30)
 TREE = md.hclust_multi(TABLE, "average")

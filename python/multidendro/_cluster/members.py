@@ -1,0 +1,23 @@
+"""The number of cases that each item stands for."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._base.labels import positions, show
+from .._base.numbers import array_numbers, as_array, column_numbers
+
+
+def member_sizes(members: Any, labels: pd.Index) -> list[float]:
+    if isinstance(members, pd.Series):
+        sizes = column_numbers(members, "members")[positions(labels, members.index, "members")]
+    else:
+        is_sequence = np.ndim(members) == 1 and len(members) == len(labels)
+        if not is_sequence:
+            raise ValueError(f"members must give one size for each of the {len(labels)} items")
+        sizes = array_numbers(as_array(members), "members")
+    if (bad := ~(np.isfinite(sizes) & (sizes > 0))).any():
+        at = int(bad.argmax())
+        raise ValueError(f"members must be positive, but {show(labels[at])} has {sizes[at]}")
+    return [float(size) for size in sizes]

@@ -1,0 +1,45 @@
+"""What a run keeps in memory: checked beforehand, and fitted to what there is."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .. import _core
+from .._base import memory
+from .._base.progress import Report
+from .._data.items import Items
+
+# The rows that a run keeps, as a share of the condensed matrix: what is asked for beforehand, and
+# what no run exceeds.
+_USUAL_ROWS, _MOST_ROWS = 0.7, 1.0
+
+# Up to this many nanoseconds a pair, measuring again is faster than storing and looking up.
+_CHEAP_PAIR = 3
+
+_WAY_OUT = (
+    "hclust_multi needs no such memory for single linkage, nor for ward.D2, centroid and "
+    "median on Euclidean observations without gaps"
+)
+
+
+@contextmanager
+def planned(
+    job: str, items: Items, options: _core.Options, report: Report | None, *, pair_group: bool
+) -> Iterator[_core.Proximities]:
+    """Yield the source for the engine to read, having set the options' memory limit."""
+    source, size = items.source.open(), items.matrix_size
+    if pair_group:
+        memory.require(size, job, _WAY_OUT)
+    elif _core.keeps_rows(source, options):
+        memory.require(_USUAL_ROWS * size, job, _WAY_OUT)
+        # Stored or not, the distances have the same bits, so the machine may decide.
+        if source.work > _CHEAP_PAIR and memory.fits((1 + _MOST_ROWS) * size):
+            values = _core.condense(source, options.threads, report)
+            source = _core.condensed(values, len(items.labels))
+        if not memory.fits(_MOST_ROWS * size):
+            options.memory_limit = int(0.95 * memory.available())
+    try:
+        yield source
+    except MemoryError:
+        most = memory.format_size(_MOST_ROWS * size)
+        message = f"{job} ran out of memory, and may need up to {most}; {_WAY_OUT}"
+        raise memory.TooLargeError(message) from None

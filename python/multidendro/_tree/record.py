@@ -1,0 +1,89 @@
+"""A tree as a plain record, which is what every function on trees takes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._base.checks import check_choice
+from .._base.labels import label_ranks
+from .._base.types import Floats, Integers
+from .nodes import Nodes
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a tree was made."""
+
+    function: str  # "hclust_multi" or "hclust"
+    method: str
+    dist_method: str | None
+    kind: str  # "observations", "distance" or "similarity"
+    base: float  # the height at which leaves are drawn
+    options: Mapping[str, bool | int | float]  # the keywords that differ from their defaults
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    nodes: Nodes
+    labels: pd.Index
+    recipe: Recipe
+
+    def __post_init__(self) -> None:
+        vars(self).update(labels=self.labels.copy())
+
+    @property
+    def is_similarity(self) -> bool:
+        return self.recipe.kind == "similarity"
+
+    @property
+    def sign(self) -> float:
+        """What to multiply heights by, so that they grow towards the root."""
+        return -1.0 if self.is_similarity else 1.0
+
+    @property
+    def lower(self) -> Floats:
+        return self.nodes.far if self.is_similarity else self.nodes.height
+
+    @property
+    def upper(self) -> Floats:
+        return self.nodes.height if self.is_similarity else self.nodes.far
+
+    @cached_property
+    def label_ranks(self) -> Integers:
+        return label_ranks(self.labels)
+
+    def leaves(self, node: int) -> pd.Index:
+        """The labels under a node, counted from 0."""
+        return self.labels[self.nodes.leaves(self.nodes.n_leaves + node)]
+
+    def fusion(self, fusion: str) -> Floats:
+        """The value of each node under one of the names in `Fusion`."""
+        nodes = self.nodes
+        values = {
+            "height": nodes.height,
+            "lower": self.lower,
+            "upper": self.upper,
+            "natural": nodes.natural,
+        }
+        return values[check_choice("fusion", fusion, values)]
+
+    def from_base(self, values: Floats) -> Floats:
+        """Heights as distances from the leaves."""
+        return np.subtract(self.recipe.base, values) if self.is_similarity else values
+
+
+class TreeFace:
+    """What holds a record for users. `Multidendrogram` is the one such class; this base lets the
+    functions that its methods call take it without importing it.
+    """
+
+    _record: Tree
+
+
+def tree_record(face: object) -> Tree:
+    if not isinstance(face, TreeFace):
+        raise ValueError(f"expected a tree from hclust_multi or hclust, not {type(face).__name__}")
+    return face._record
