@@ -1,8 +1,7 @@
 #include <utility>
 
-#include <multidendro/detail/run.hpp>
-
 #include "bindings.hpp"
+#include "compiled/engine.hpp"
 
 namespace multidendro::bindings {
 namespace {
@@ -19,15 +18,10 @@ py::dict to_dict(const Tree& tree) {
 py::dict cluster(const Proximities& source, Options options, bool pair_group, bool observations,
                  double noise, py::handle report) {
   options.monitor = monitor_for(report);
-  bool has_negatives = false;
-  const PairGroupResult result = without_gil([&] {
-    Run run(source, options, observations, noise);
-    PairGroupResult made = pair_group ? run.cluster_pairs() : PairGroupResult{run.cluster(), {}};
-    has_negatives = run.leaves().has_negatives();
-    return made;
-  });
+  const compiled::Outcome result = without_gil(
+      [&] { return compiled::cluster(source, options, pair_group, observations, {noise}); });
   return py::dict(**to_dict(result.tree), "arbitrary"_a = to_array(result.arbitrary),
-                  "has_negatives"_a = has_negatives);
+                  "has_negatives"_a = result.has_negatives);
 }
 
 // Single linkage in parts. A forest crosses to Python as its parents, heights and largest distance.
@@ -47,10 +41,7 @@ Forest unpack(const PackedForest& packed) {
 
 PackedForest span_part(const Proximities& source, const Options& options, size_t part,
                        size_t parts) {
-  return pack(without_gil([&] {
-    Run run(source, options);
-    return spanning_forest(run.leaves(), run.team(), {part, parts});
-  }));
+  return pack(without_gil([&] { return compiled::span_part(source, options, {part, parts}); }));
 }
 
 PackedForest join_forests(const PackedForest& one, const PackedForest& other) {
@@ -62,16 +53,14 @@ PackedForest join_forests(const PackedForest& one, const PackedForest& other) {
 Array<double> widest_part(const Proximities& source, const Options& options,
                           const PackedForest& packed, size_t part, size_t parts) {
   return to_array(without_gil([&, forest = unpack(packed)] {
-    Run run(source, options);
-    return SingleLinkage(run.leaves(), forest).widest(run.team(), {part, parts});
+    return compiled::widest_part(source, options, forest, {part, parts});
   }));
 }
 
 py::dict single_tree(const Proximities& source, const Options& options, const PackedForest& packed,
                      const Array<double>& widest) {
   return to_dict(without_gil([&, forest = unpack(packed), far_end = to_vector(widest)] {
-    Run run(source, options);
-    return SingleLinkage(run.leaves(), forest).tree(far_end);
+    return compiled::single_tree(source, options, forest, far_end);
   }));
 }
 
@@ -80,7 +69,7 @@ py::dict single_tree(const Proximities& source, const Options& options, const Pa
 void bind_clustering(py::module_& module) {
   module.def("cluster", &cluster, "source"_a, "options"_a, py::kw_only(), "pair_group"_a,
              "observations"_a, "noise"_a, "report"_a);
-  module.def("keeps_rows", &keeps_rows);
+  module.def("keeps_rows", &compiled::keeps_rows);
   module.def("is_single", &is_single);
   module.def("span_part", &span_part);
   module.def("join_forests", &join_forests);

@@ -2,12 +2,8 @@
 #include <cstdint>
 #include <memory>
 
-#include <multidendro/detail/proximities/condensed.hpp>
-#include <multidendro/detail/proximities/count_tables.hpp>
-#include <multidendro/detail/proximities/number_table.hpp>
-#include <multidendro/detail/trees/cophenetic.hpp>
-
 #include "bindings.hpp"
+#include "compiled/engine.hpp"
 
 namespace multidendro::bindings {
 namespace {
@@ -19,10 +15,9 @@ py::arg as_it_is() { return py::arg("array").noconvert(); }
 
 size_t extent(const py::array& array, int axis) { return static_cast<size_t>(array.shape(axis)); }
 
-template <class Kind, class... Arguments>
-py::object make_source(const py::array& array, Arguments... arguments) {
-  py::object source = py::cast(without_gil(
-      [&]() -> std::unique_ptr<Proximities> { return std::make_unique<Kind>(arguments...); }));
+template <class Make, class... Arguments>
+py::object make_source(const py::array& array, Make make, Arguments... arguments) {
+  py::object source = py::cast(without_gil([&] { return make(arguments...); }));
   source.attr("_array") = array;
   return source;
 }
@@ -33,7 +28,7 @@ void bind_condensed(py::module_& module) {
        "condensed",
        [](const Array<Numbers>& values, size_t items) {
          require(extent(values, 0) == pairs_of(items), "the condensed matrix has the wrong length");
-         return make_source<Condensed<Numbers>>(values, values.data(), items);
+         return make_source(values, compiled::condensed<Numbers>, values.data(), items);
        },
        as_it_is(), py::arg("items")),
    ...);
@@ -44,8 +39,8 @@ void bind_code_table(py::module_& module) {
   (module.def(
        "code_table",
        [](const Array<Codes>& codes, Count count) {
-         return make_source<CodeTable<Codes>>(codes, codes.data(), extent(codes, 0),
-                                              extent(codes, 1), count == Count::hamming);
+         return make_source(codes, compiled::code_table<Codes>, codes.data(), extent(codes, 0),
+                            extent(codes, 1), count);
        },
        as_it_is(), py::arg("count")),
    ...);
@@ -71,24 +66,23 @@ void bind_tables(py::module_& module) {
   module.def(
       "number_table",
       [](const Array<double>& cells, Metric metric, double p) {
-        return make_source<NumberTable>(cells, cells.data(), extent(cells, 0), extent(cells, 1),
-                                        metric, p);
+        return make_source(cells, compiled::number_table, cells.data(), extent(cells, 0),
+                           extent(cells, 1), metric, p);
       },
       as_it_is(), py::arg("metric"), py::arg("p"));
   module.def(
       "gower_table",
       [](const Array<double>& cells, const std::vector<unsigned char>& asymmetric) {
         require(asymmetric.size() == extent(cells, 1), "each column needs one flag");
-        return make_source<GowerTable>(cells, cells.data(), extent(cells, 0), asymmetric);
+        return make_source(cells, compiled::gower_table, cells.data(), extent(cells, 0),
+                           asymmetric);
       },
       as_it_is(), py::arg("asymmetric"));
   module.def(
       "bit_table",
       [](const Array<Word>& words, size_t columns, Count count) {
-        const bool has_gaps = extent(words, 1) == 2 * blocks_of(columns, 64);
-        require(has_gaps || extent(words, 1) == blocks_of(columns, 64), "wrong number of words");
-        return make_source<BitTable>(words, words.data(), extent(words, 0), columns, has_gaps,
-                                     count);
+        return make_source(words, compiled::bit_table, words.data(), extent(words, 0),
+                           extent(words, 1), columns, count);
       },
       as_it_is(), py::arg("columns"), py::arg("count"));
   bind_code_table<std::uint8_t, std::uint16_t, std::uint32_t>(module);
@@ -100,14 +94,14 @@ py::object cophenetic(size_t leaves, const Array<std::int64_t>& offsets,
   shape.leaves = leaves;
   shape.offsets = to_vector(offsets);
   shape.children = to_vector(children);
-  return make_source<Cophenetic>(values, shape, to_vector(values));
+  return make_source(values, compiled::cophenetic, shape, to_vector(values));
 }
 
 Array<double> condense(const Proximities& source, size_t threads, py::handle report) {
   Array<double> values(static_cast<py::ssize_t>(pairs_of(source.items())));
   without_gil([&, out = values.mutable_data(), monitor = monitor_for(report)] {
     Team team(threads, monitor);
-    write_condensed(source, team, out);
+    compiled::condense(source, team, out);
   });
   return values;
 }
@@ -117,7 +111,7 @@ py::dict fit(const Proximities& given, const Proximities& tree, double factor, s
   require(given.items() == tree.items(), "the data and the tree differ in size");
   const Fit sums = without_gil([&, monitor = monitor_for(report)] {
     Team team(threads, monitor);
-    return measure_fit(given, tree, factor, team);
+    return compiled::fit(given, tree, factor, team);
   });
   using namespace py::literals;
   return py::dict("cc"_a = sums.cc, "dd"_a = sums.dd, "cd"_a = sums.cd,

@@ -1,8 +1,6 @@
 // One clustering, from checked options to the tree.
 #pragma once
 
-#include <type_traits>
-
 #include "../options.hpp"
 #include "../tree.hpp"
 #include "base/team.hpp"
@@ -29,11 +27,6 @@ inline const NumberTable* table_for_centroids(const Proximities& source, const O
   return squared_euclidean && pays ? table : nullptr;
 }
 
-inline bool is_single(const Options& options) {
-  return with_linkage(options,
-                      [](auto linkage) { return std::is_same_v<decltype(linkage), Single>; });
-}
-
 // Whether a run keeps rows of distances, in memory that grows as the square of the items.
 inline bool keeps_rows(const Proximities& source, const Options& options) {
   return !is_single(options) && !table_for_centroids(source, options);
@@ -43,7 +36,7 @@ class Run {
  public:
   // `observations` says that the items are rows, which `Options::members` repeats.
   Run(const Proximities& source, const Options& options, bool observations = false,
-      double noise = 1e-10)
+      Noise noise = {})
       : options_(checked(options, source.items())),
         leaves_(source, options, observations, noise),
         team_(options.threads, options.monitor) {}
@@ -64,16 +57,14 @@ class Run {
   }
 
   Tree from_rows() {
-    return with_linkage(options_, [&](auto linkage) {
-      Clusters clusters(leaves_.count(), options_);
-      RowStore store(linkage, leaves_, clusters, team_, options_.memory_limit);
-      return Agglomeration(store, clusters, leaves_.scale(), team_).run();
-    });
+    const auto linkage = make_linkage(options_);
+    Clusters clusters(leaves_.count(), options_);
+    RowStore store(*linkage, leaves_, clusters, team_, options_.memory_limit);
+    return Agglomeration(store, clusters, leaves_.scale(), team_).run();
   }
 
   PairGroupResult cluster_pairs() {
-    return with_linkage(
-        options_, [&](auto linkage) { return PairGroup(linkage, leaves_, options_, team_).run(); });
+    return PairGroup(*make_linkage(options_), leaves_, options_, team_).run();
   }
 
  private:

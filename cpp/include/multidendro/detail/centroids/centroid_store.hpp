@@ -48,7 +48,7 @@ class CentroidStore final : public Store {
 
   std::vector<Fusion> merge(const Groups& groups, Nearest* nearest, const Forecast&) override {
     std::vector<Fusion> fusions =
-        ChildDistances<CentroidStore>(*this, clusters_, groups, team_).fusions(Average{});
+        ChildDistances<CentroidStore>(*this, clusters_, groups, team_).fusions(mean_);
     const Ids nodes = clusters_.live().slice(clusters_.live().size() - groups.size());
     std::vector<Point> made;
     for (size_t g = 0; g < groups.size(); ++g) {
@@ -181,6 +181,7 @@ class CentroidStore final : public Store {
   bool ward_;
   const Clusters& clusters_;
   Team& team_;
+  SummationOf<Average> mean_{Average{}};
   Centroids points_;
   std::vector<Id> ids_;    // of each slot, ascending
   std::vector<Id> slots_;  // of each live cluster

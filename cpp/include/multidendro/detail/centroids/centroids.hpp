@@ -5,7 +5,7 @@
 
 #include "../base/basics.hpp"
 #include "../base/simd.hpp"
-#include "../loop/linkages.hpp"
+#include "../loop/formulas.hpp"
 
 namespace multidendro::detail {
 

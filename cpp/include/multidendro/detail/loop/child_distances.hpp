@@ -12,7 +12,7 @@
 #include "../base/team.hpp"
 #include "clusters.hpp"
 #include "leaf_distances.hpp"
-#include "linkages.hpp"
+#include "linkage.hpp"
 #include "nodes.hpp"
 
 namespace multidendro::detail {
@@ -35,33 +35,34 @@ class ChildDistances {
                               });
   }
 
-  template <class Linkage>
-  std::vector<Fusion> fusions(const Linkage& linkage) const {
+  // The natural values are of that kind of mean.
+  std::vector<Fusion> fusions(const Summation& natural) const {
+    const std::vector<double> totals = sums(natural);
     std::vector<Fusion> result;
-    for (const Extent& extent : extents_) result.push_back({extent.high, extent.high});
-    if constexpr (Linkage::sums) {
-      const auto natural = linkage.natural();
-      const std::vector<double> totals = sums(natural);
-      for (size_t g = 0; g < result.size(); ++g) {
-        if (is_uniform(g)) continue;
-        result[g].natural = natural.mean(totals[g] / sides_[g].pair_weight, extents_[g]);
-        if (!std::isfinite(result[g].natural)) throw_overflow();
-      }
-    } else {
-      for (size_t g = 0; g < result.size(); ++g) result[g].natural = linkage.pick(extents_[g]);
+    for (size_t g = 0; g < extents_.size(); ++g) {
+      const Extent extent = extents_[g];
+      const double mean =
+          is_uniform(g) ? extent.high : natural.mean(totals[g] / sides_[g].pair_weight, extent);
+      if (!is_uniform(g) && !std::isfinite(mean)) throw_overflow();
+      result.push_back({extent.high, mean});
     }
     return result;
   }
 
-  template <class Linkage>
+  std::vector<Fusion> fusions(const Linkage& linkage) const {
+    if (linkage.sums()) return fusions(*linkage.natural_mean());
+    std::vector<Fusion> result;
+    for (const Extent& extent : extents_) result.push_back({extent.high, linkage.pick(extent)});
+    return result;
+  }
+
   std::vector<Side> sides(const Linkage& linkage) const {
     std::vector<Side> result = sides_;
-    if constexpr (Linkage::uses_within) {
-      const std::vector<double> totals = sums(linkage);
-      for (size_t g = 0; g < result.size(); ++g) {
-        const double uniform = linkage.weight_within(result[g]) * extents_[g].low;
-        result[g].within = is_uniform(g) ? uniform : totals[g];
-      }
+    if (!linkage.uses_within()) return result;
+    const std::vector<double> totals = sums(*linkage.sums());
+    for (size_t g = 0; g < result.size(); ++g) {
+      const double uniform = linkage.sums()->weight_within(result[g]) * extents_[g].low;
+      result[g].within = is_uniform(g) ? uniform : totals[g];
     }
     return result;
   }
@@ -72,23 +73,16 @@ class ChildDistances {
   // True of two children and of duplicates, which then need no second look.
   bool is_uniform(size_t g) const { return extents_[g].low == extents_[g].high; }
 
-  template <class Linkage>
-  std::vector<double> sums(const Linkage& linkage) const {
+  std::vector<double> sums(const Summation& terms) const {
     const auto sum_stretch = [&](size_t g, const Stretch& stretch, Worker& worker) {
       const size_t count = stretch.columns.size();
       const Extent extent = extents_[g];
-      const Grid grid =
-          Grid::spanning(linkage.largest_term(extent) * linkage.weight_within(sides_[g]),
-                         static_cast<double>(pairs_of(groups_[g].size())));
+      const Grid grid = Grid::spanning(terms.largest_term(extent) * terms.weight_within(sides_[g]),
+                                       static_cast<double>(pairs_of(groups_[g].size())));
       double* coarse = stretch.values;
       double* fine = worker.columns.room<double>(count);
       clusters_.read_weights(stretch.columns, fine);
-      simd_for(count, [=, wi = clusters_.weight(stretch.row)](size_t j) MULTIDENDRO_INLINE {
-        const Bins parts =
-            grid.split(linkage.weight(wi, fine[j]) * linkage.term(coarse[j], extent));
-        coarse[j] = parts.coarse;
-        fine[j] = parts.fine;
-      });
+      terms.split(grid, extent, clusters_.weight(stretch.row), coarse, fine, count);
       return Bins{fold(coarse, count, std::plus<>()), fold(fine, count, std::plus<>())};
     };
     std::vector<double> totals;

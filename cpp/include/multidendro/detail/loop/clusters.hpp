@@ -6,7 +6,7 @@
 #include "../../options.hpp"
 #include "../base/basics.hpp"
 #include "../base/sums.hpp"
-#include "linkages.hpp"
+#include "formulas.hpp"
 #include "links.hpp"
 
 namespace multidendro::detail {

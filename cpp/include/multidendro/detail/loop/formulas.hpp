@@ -7,9 +7,7 @@
 #pragma once
 
 #include <cmath>
-#include <stdexcept>
 
-#include "../../options.hpp"
 #include "../base/basics.hpp"
 #include "../base/elementary.hpp"
 #include "../base/extent.hpp"
@@ -187,36 +185,5 @@ struct PowerMean : Average {
     return {value, value};
   }
 };
-
-// Calls `use` with the linkage that the options name.
-template <class Use>
-auto with_linkage(const Options& options, Use use) {
-  switch (options.method) {
-    case Method::single:
-      return use(Single{});
-    case Method::complete:
-      return use(Complete{});
-    case Method::average:
-      return use(Average{});
-    case Method::centroid:
-    case Method::centroid_d2:
-      return use(Centroid{});
-    case Method::ward_d:
-    case Method::ward_d2:
-    case Method::energy:
-      return use(Ward{});
-    case Method::flexible:
-      return use(Flexible{{}, options.beta});
-    case Method::versatile: {
-      const double power = options.power.value(), sign = options.similarity ? -1 : 1;
-      if (std::isinf(power)) return power * sign > 0 ? use(Complete{}) : use(Single{});
-      if (power == 1) return use(Average{});
-      if (power == 0) return use(PowerMean<Power::zero>{{}, power, sign});
-      if (std::abs(power) < 0.01) return use(PowerMean<Power::near_zero>{{}, power, sign});
-      return use(PowerMean<Power::other>{{}, power, sign});
-    }
-  }
-  throw std::invalid_argument("unknown method");
-}
 
 }  // namespace multidendro::detail

@@ -8,6 +8,7 @@
 #include "../../errors.hpp"
 #include "../../options.hpp"
 #include "../base/extent.hpp"
+#include "../base/noise.hpp"
 #include "../proximities/proximities.hpp"
 #include "option_checks.hpp"
 #include "working_scale.hpp"
@@ -22,8 +23,8 @@ namespace multidendro::detail {
 
 class LeafDistances {
  public:
-  // Negative values up to `noise` times the largest magnitude are taken as zero.
-  LeafDistances(const Proximities& source, const Options& options, bool observations, double noise)
+  // Negative values that are only `noise` are taken as zero.
+  LeafDistances(const Proximities& source, const Options& options, bool observations, Noise noise)
       : source_(source),
         options_(options),
         scale_(options),
@@ -76,7 +77,7 @@ class LeafDistances {
     if (reviewed_ || count() < 2) return false;
     reviewed_ = true;
     const Extent extent = census.extent;
-    const bool only_noise = extent.low < 0 && -extent.low <= noise_ * extent.magnitude();
+    const bool only_noise = extent.low < 0 && noise_.covers(-extent.low, extent.magnitude());
     if (only_noise) scale_.drop_negatives();
     has_negatives_ = extent.low < 0 && !only_noise;
     if (has_negatives_ && !takes_negatives(options_.method)) throw_at(extent.low, team);
@@ -109,7 +110,7 @@ class LeafDistances {
   const Options& options_;
   WorkingScale scale_;
   bool repeats_rows_;
-  double noise_;
+  Noise noise_;
   bool reviewed_ = false;
   bool has_negatives_ = false;
 };

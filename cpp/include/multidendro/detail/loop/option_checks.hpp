@@ -2,12 +2,10 @@
 #pragma once
 
 #include <cmath>
-#include <cstdio>
-#include <stdexcept>
-#include <string>
 
 #include "../../options.hpp"
 #include "../base/basics.hpp"
+#include "../base/require.hpp"
 
 namespace multidendro::detail {
 
@@ -24,20 +22,6 @@ inline bool is_geometric(Method method) { return is_ward(method) || is_centroid(
 inline bool only_compares(Method m) { return m == Method::single || m == Method::complete; }
 inline bool takes_weighted(Method method) { return !only_compares(method) && !is_ward(method); }
 inline bool takes_negatives(Method m) { return !is_geometric(m) && m != Method::versatile; }
-
-inline std::string number_text(double value) {
-  char text[32];
-  std::snprintf(text, sizeof text, "%.6g", value);
-  return text;
-}
-
-inline void require(bool holds, const std::string& rule, double value) {
-  if (!holds) throw std::invalid_argument(rule + ", not " + number_text(value));
-}
-
-inline void require(bool holds, const char* rule) {
-  if (!holds) throw std::invalid_argument(rule);
-}
 
 inline const Options& checked(const Options& o, size_t items) {
   require(items >= 1, "there is nothing to cluster: no items were given");

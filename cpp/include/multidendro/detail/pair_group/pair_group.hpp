@@ -13,7 +13,7 @@
 #include "../../tree.hpp"
 #include "../loop/clusters.hpp"
 #include "../loop/leaf_distances.hpp"
-#include "../loop/linkages.hpp"
+#include "../loop/linkage.hpp"
 #include "../loop/nodes.hpp"
 #include "../proximities/gather.hpp"
 
@@ -24,7 +24,6 @@ struct PairGroupResult {
   std::vector<std::int64_t> arbitrary;  // the nodes that won a tie by the order of the rows
 };
 
-template <class Linkage>
 class PairGroup {
  public:
   PairGroup(const Linkage& linkage, LeafDistances& leaves, const Options& options, Team& team)
@@ -108,11 +107,7 @@ class PairGroup {
     for (size_t k = 0; k < others.size(); ++k) weights[k] = weight_[others[k]];
     // R keeps the traces of rounding. It has no rooted centroid, whose root would magnify them.
     const bool tidy = options_.method == Method::centroid_d2;
-    simd_for(others.size(), [=, linkage = linkage_, wa = weight_[a],
-                             wb = weight_[b]](size_t k) MULTIDENDRO_INLINE {
-      const Update result = linkage.pair({da[k], db[k], h, wa, wb, weights[k]});
-      merged[k] = tidy ? result.tidy : result.raw;
-    });
+    linkage_.pairs({da, db, weights, others.size(), h, weight_[a], weight_[b]}, tidy, merged);
     if (!all_finite(merged, others.size())) throw_overflow();
     for (size_t k = 0; k < others.size(); ++k) {
       cell(a, others[k]) = merged[k];
@@ -143,7 +138,7 @@ class PairGroup {
     if (swaps || h != swapped_at_) swapped_at_ = swaps ? h : -infinity;
   }
 
-  Linkage linkage_;
+  const Linkage& linkage_;
   LeafDistances& leaves_;
   Team& team_;
   const Options& options_;

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "../../options.hpp"
-#include "../loop/option_checks.hpp"
+#include "../base/require.hpp"
 #include "metrics.hpp"
 #include "panels.hpp"
 #include "proximities.hpp"

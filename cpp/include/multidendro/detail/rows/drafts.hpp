@@ -27,7 +27,6 @@ struct Draft {
   bool is_forecast;
 };
 
-template <class Linkage>
 class Drafts {
  public:
   Drafts(const Linkage& linkage, Rows& rows, const Clusters& clusters, Team& team)
@@ -115,7 +114,7 @@ class Drafts {
         blocks_of(columns.size(), block), 3 * children.size() * columns.size(),
         [&](size_t task, Worker& worker) {
           const Ids others = columns.slice(task * block, block);
-          Fuser<Linkage> fuser(linkage_, rows_, clusters_, worker);
+          Fuser fuser(linkage_, rows_, clusters_, worker);
           const Tile tile = fuser.read_children(children, others);
           const auto from = [&](Id child) { return tile.row(Ids(children).count_below(child)); };
           for (size_t d = 0; d < batch.size(); ++d) {
@@ -123,7 +122,7 @@ class Drafts {
             Share& share = shares_[worker.index * batch.size() + d];
             double* distances =
                 fuser.pair_to_clusters(couple, from(couple.first), from(couple.second), others);
-            if constexpr (Linkage::sums) share.overflows |= !all_finite(distances, others.size());
+            if (linkage_.sums()) share.overflows |= !all_finite(distances, others.size());
             // A pair that has yet to merge is still among the columns itself.
             for (const Id child : {couple.first, couple.second}) {
               const size_t at = others.count_below(child);

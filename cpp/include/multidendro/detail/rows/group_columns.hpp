@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "../base/basics.hpp"
-#include "../loop/linkages.hpp"
+#include "../loop/linkage.hpp"
 #include "../loop/links.hpp"
 
 namespace multidendro::detail {
@@ -49,10 +49,10 @@ class GroupColumns {
   // The column that stands for each group.
   Ids leaders() const { return leaders_; }
 
-  auto sides() const {
-    return [parts = sides_.data(), n = ids_.size()](size_t c) MULTIDENDRO_INLINE {
-      return Side{parts[c], parts[n + c], parts[2 * n + c], parts[3 * n + c]};
-    };
+  Sides sides() const {
+    const double* parts = sides_.data();
+    const size_t n = ids_.size();
+    return {parts, parts + n, parts + 2 * n, parts + 3 * n};
   }
 
   // Combines the values of each group's columns, and gives all of them the result.

@@ -15,7 +15,6 @@
 
 namespace multidendro::detail {
 
-template <class Linkage>
 class RowStore final : public Store {
  public:
   RowStore(const Linkage& linkage, LeafDistances& leaves, const Clusters& clusters, Team& team,
@@ -118,7 +117,7 @@ class RowStore final : public Store {
 
     team_.run(tasks_.size(), work, [&](size_t number, Worker& worker) {
       const Task task = tasks_[number];
-      Fuser<Linkage> fuser(linkage_, rows_, clusters_, worker);
+      Fuser fuser(linkage_, rows_, clusters_, worker);
       for (size_t g = task.first; g < task.last; ++g) {
         const Ids group = step.groups[g];
         Ids others = task.bystanders.slice(task.bystanders.count_below(step.lacks_from[g]));
@@ -133,7 +132,7 @@ class RowStore final : public Store {
         } else {
           distances = fuser.to_clusters(group, step.sides[g], others);
         }
-        if (Linkage::sums && !all_finite(distances, others.size())) throw_overflow();
+        if (linkage_.sums() && !all_finite(distances, others.size())) throw_overflow();
         rows_.row_of(nodes[g]).write(others, distances);
         shares_[worker.index * (last - first) + g - first].nearest.offer(distances, others);
       }
@@ -147,12 +146,12 @@ class RowStore final : public Store {
     Nearest nearest;
   };
 
-  Linkage linkage_;
+  const Linkage& linkage_;
   LeafDistances& leaves_;
   const Clusters& clusters_;
   Team& team_;
   Rows rows_;
-  Drafts<Linkage> drafts_;
+  Drafts drafts_;
   std::vector<Task> tasks_;
   std::vector<Share> shares_;  // for each worker, one for each group of a batch
 };

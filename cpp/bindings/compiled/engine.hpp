@@ -1,0 +1,43 @@
+// The engine's entry points as plain functions. The units that define them build side by side, and
+// without pybind11, which alone takes a compiler as long as half the engine.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include <multidendro/detail/pair_group/pair_group.hpp>
+#include <multidendro/detail/proximities/count_tables.hpp>
+#include <multidendro/detail/single/forest.hpp>
+#include <multidendro/detail/trees/cophenetic.hpp>
+
+namespace multidendro::compiled {
+
+using namespace detail;
+using Source = std::unique_ptr<Proximities>;
+
+// sources.cpp
+template <class Number>
+Source condensed(const Number* values, size_t items);
+template <class Code>
+Source code_table(const Code* codes, size_t rows, size_t width, Count count);
+Source number_table(const double* cells, size_t rows, size_t width, Metric metric, double p);
+Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric);
+Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, Count count);
+Source cophenetic(const Tree& shape, std::vector<double> values);
+void condense(const Proximities& source, Team& team, double* out);
+Fit fit(const Proximities& given, const Proximities& tree, double factor, Team& team);
+
+// runs.cpp
+struct Outcome : PairGroupResult {
+  bool has_negatives;
+};
+Outcome cluster(const Proximities& source, const Options& options, bool pair_group,
+                bool observations, Noise noise);
+bool keeps_rows(const Proximities& source, const Options& options);
+Forest span_part(const Proximities& source, const Options& options, Part part);
+std::vector<double> widest_part(const Proximities& source, const Options& options,
+                                const Forest& forest, Part part);
+Tree single_tree(const Proximities& source, const Options& options, const Forest& forest,
+                 const std::vector<double>& widest);
+
+}  // namespace multidendro::compiled

@@ -1,0 +1,62 @@
+#include <cstdint>
+#include <utility>
+
+#include <multidendro/detail/proximities/condensed.hpp>
+#include <multidendro/detail/proximities/number_table.hpp>
+
+#include "engine.hpp"
+
+namespace multidendro::compiled {
+
+template <class Number>
+Source condensed(const Number* values, size_t items) {
+  return std::make_unique<Condensed<Number>>(values, items);
+}
+
+template Source condensed(const double*, size_t);
+template Source condensed(const float*, size_t);
+template Source condensed(const std::int8_t*, size_t);
+template Source condensed(const std::int16_t*, size_t);
+template Source condensed(const std::int32_t*, size_t);
+template Source condensed(const std::int64_t*, size_t);
+template Source condensed(const std::uint8_t*, size_t);
+template Source condensed(const std::uint16_t*, size_t);
+template Source condensed(const std::uint32_t*, size_t);
+template Source condensed(const std::uint64_t*, size_t);
+
+template <class Code>
+Source code_table(const Code* codes, size_t rows, size_t width, Count count) {
+  return std::make_unique<CodeTable<Code>>(codes, rows, width, count == Count::hamming);
+}
+
+template Source code_table(const std::uint8_t*, size_t, size_t, Count);
+template Source code_table(const std::uint16_t*, size_t, size_t, Count);
+template Source code_table(const std::uint32_t*, size_t, size_t, Count);
+
+Source number_table(const double* cells, size_t rows, size_t width, Metric metric, double p) {
+  return std::make_unique<NumberTable>(cells, rows, width, metric, p);
+}
+
+Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric) {
+  return std::make_unique<GowerTable>(cells, rows, std::move(asymmetric));
+}
+
+Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, Count count) {
+  const bool has_gaps = width == 2 * blocks_of(columns, 64);
+  require(has_gaps || width == blocks_of(columns, 64), "wrong number of words");
+  return std::make_unique<BitTable>(words, rows, columns, has_gaps, count);
+}
+
+Source cophenetic(const Tree& shape, std::vector<double> values) {
+  return std::make_unique<Cophenetic>(shape, std::move(values));
+}
+
+void condense(const Proximities& source, Team& team, double* out) {
+  write_condensed(source, team, out);
+}
+
+Fit fit(const Proximities& given, const Proximities& tree, double factor, Team& team) {
+  return measure_fit(given, tree, factor, team);
+}
+
+}  // namespace multidendro::compiled
