@@ -39,10 +39,15 @@ def bits() -> NDArray[np.bool_]:
     return np.random.default_rng(0).random((1500, 1024)) < 0.1
 
 
+def real(name: str) -> pd.DataFrame:
+    """One of the real files, which are not part of the project."""
+    path = Path(os.environ["MULTIDENDRO_REFERENCE"]) / name
+    return pd.read_csv(path, sep="\t" if ".tsv" in name else ",", index_col=0)
+
+
 def sequence_types() -> Floats:
     """The root of the Hamming distance between the 7,856 sequence types of S. aureus."""
-    path = Path(os.environ["MULTIDENDRO_REFERENCE"]) / "data/mlst_saureus.tsv"
-    loci = pd.read_csv(path, sep="\t", index_col=0).iloc[:, :7]
+    loci = real("data/mlst_saureus.tsv").iloc[:, :7]
     return np.sqrt(np.asarray(md.dist(loci, "hamming")))
 
 
@@ -76,3 +81,13 @@ SHAPES: dict[str, Callable[[int], Floats]] = {
     "duplicates": lambda n: condensed(np.repeat(mixture(n // 50), 50, axis=0)),
     "one huge tie": lambda n: condensed(_one_huge_tie(n)),
 }
+
+
+def planted_survey(people: int, questions: int, seed: int) -> tuple[pd.DataFrame, pd.Series]:
+    """Answers from 1 to 5 by three groups, each of which leans its own way on each question."""
+    rng = np.random.default_rng(seed)
+    groups = rng.integers(0, 3, people)
+    leanings = rng.uniform(1.5, 4.5, (3, questions))[groups]
+    answers = np.rint(leanings + rng.normal(0, 0.8, leanings.shape)).clip(1, 5)
+    names = [f"person {number}" for number in range(people)]
+    return pd.DataFrame(answers, names), pd.Series(groups, names)

@@ -134,6 +134,31 @@ def hclust() -> Rows:
         yield [method, one, two, peer, peer / one]
 
 
+def tiebreak() -> Rows:
+    yield ["Input", "`hclust`", '`tiebreak="data"`', "Times"]
+    given = {
+        "mixture": inputs.SHAPES["mixture"](10_000),
+        "mixture, from the table": inputs.mixture(10_000),
+        "surveys": inputs.condensed(inputs.surveys(10_000)),
+        "sequence types": inputs.sequence_types(),
+        "duplicates": inputs.SHAPES["duplicates"](10_000),
+        "grid": inputs.SHAPES["grid"](10_000),
+    }
+    for name, data in given.items():
+        calls = (partial(md.hclust, data, "average", tiebreak=x) for x in ("order", "data"))
+        plain, by_data = seconds(*calls, rounds=5)
+        yield [name, plain, by_data, by_data / plain]
+
+
+def stability() -> Rows:
+    yield ["Items of bfi.csv", "Method", '`"order"`', '`"rows"`']
+    answers = inputs.real("samples/bfi.csv").dropna()
+    for count, method in ((25, "ward.D2"), (25, "complete"), (5, "average")):
+        table = answers.iloc[:, :count]
+        call = partial(md.stability, md.hclust_multi(table, method), table, 4, threads=2)
+        yield [count, method, *seconds(call, partial(call, resample="rows"))]
+
+
 def busy() -> Rows:
     yield ["Other busy processes", "1 thread", "2 threads", "64 threads"]
     given = inputs.SHAPES["mixture"](6000)
@@ -196,6 +221,8 @@ SECTIONS = [
     distances,
     observations,
     hclust,
+    tiebreak,
+    stability,
     busy,
     around,
     large.tables,

@@ -1,6 +1,7 @@
 """Makes the pictures of the README and of plots.md: python docs/gallery.py [FOLDER]"""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,34 @@ def why() -> Any:
     return figure
 
 
+def answers_to_ties() -> Any:
+    """Two ratings by three crowds of guests, in three groups by each answer."""
+    rng = np.random.default_rng(5)
+    centres = np.array([(3.5, 4), (8, 3.5), (6, 8.2)])[np.arange(300) % 3]
+    table = pd.DataFrame(np.rint(centres + rng.normal(0, 1.25, (300, 2)))).add_prefix("g", axis=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", md.MultidendroWarning)
+        tree = md.hclust_multi(table)
+        one, other = (md.hclust(table.sample(frac=1, random_state=x)).cutree(3) for x in (1, 2))
+    cuts = {
+        "hclust_multi": tree.cutree(3, ties="fewer"),
+        "R, one row order": one,
+        "R, another": other,
+        'tiebreak="data"': md.hclust(table, tiebreak="data").cutree(3),
+        "consensus": md.stability(tree, table, 3).consensus,
+    }
+    figure, axes = plt.subplots(1, 5, figsize=(10, 2.3), layout="constrained")
+    colors = np.array(["#0072B2", "#E69F00", "#009E73"])
+    for ax, (title, groups) in zip(axes, cuts.items(), strict=True):
+        # Colours go from left to right, so that like groups look alike.
+        ranks = table[0].groupby(groups).mean().rank(method="first").astype(int) - 1
+        cells = table.assign(rank=groups.map(ranks)).value_counts().reset_index()
+        ax.scatter(cells[0], cells[1], 6 + 8 * cells["count"], colors[cells["rank"]], linewidths=0)
+        ax.set(title=title, xticks=[], yticks=[], aspect="equal")
+        ax.spines[:].set_color("0.8")
+    return figure
+
+
 def main(folder: Path) -> None:
     def save(name: str, drawn: Any) -> None:
         drawn.figure.savefig(folder / f"{name}.png", dpi=100)
@@ -52,6 +81,7 @@ def main(folder: Path) -> None:
     answers, town = survey(24)
     tree = md.hclust_multi(answers, "average", metric="manhattan")
     save("why", why())
+    save("answers", answers_to_ties())
     save("plain", tree.plot())
     save("groups", tree.plot(k=4, ties="fewer", strips=town, orientation="left"))
     save("boxes", tree.plot(k=4, ties="fewer", boxes=True, hang=0.1))

@@ -16,9 +16,9 @@ py::arg as_it_is() { return py::arg("array").noconvert(); }
 size_t extent(const py::array& array, int axis) { return static_cast<size_t>(array.shape(axis)); }
 
 template <class Make, class... Arguments>
-py::object make_source(const py::array& array, Make make, Arguments... arguments) {
+py::object make_source(py::handle kept_alive, Make make, Arguments... arguments) {
   py::object source = py::cast(without_gil([&] { return make(arguments...); }));
-  source.attr("_array") = array;
+  source.attr("_kept") = kept_alive;
   return source;
 }
 
@@ -97,6 +97,24 @@ py::object cophenetic(size_t leaves, const Array<std::int64_t>& offsets,
   return make_source(values, compiled::cophenetic, shape, to_vector(values));
 }
 
+py::object select(py::handle whole, const Array<std::int64_t>& taken) {
+  std::vector<Id> ids(static_cast<size_t>(taken.size()));
+  for (size_t i = 0; i < ids.size(); ++i) ids[i] = static_cast<Id>(taken.data()[i]);
+  return make_source(whole, compiled::select, whole.cast<const Proximities*>(), ids);
+}
+
+py::tuple data_order(const Proximities& source, const std::vector<double>& sizes,
+                     const std::vector<Id>& ranks, size_t threads, py::handle report) {
+  const DataOrder order = without_gil([&, monitor = monitor_for(report)] {
+    Team team(threads, monitor);
+    return compiled::data_order(source, sizes, ranks, team);
+  });
+  const Extent twins = order.twins_by_position;
+  py::object between = py::none();
+  if (twins.low <= twins.high) between = py::make_tuple(twins.low, twins.high);
+  return py::make_tuple(to_array(order.items), between, order.others_by_position);
+}
+
 Array<double> condense(const Proximities& source, size_t threads, py::handle report) {
   Array<double> values(static_cast<py::ssize_t>(pairs_of(source.items())));
   without_gil([&, out = values.mutable_data(), monitor = monitor_for(report)] {
@@ -130,6 +148,8 @@ void bind_proximities(py::module_& module) {
                  std::int32_t, std::uint32_t, std::int64_t, std::uint64_t>(module);
   bind_tables(module);
   module.def("cophenetic", &cophenetic);
+  module.def("select", &select);
+  module.def("data_order", &data_order);
   module.def("condense", &condense);
   module.def("fit", &fit);
 }

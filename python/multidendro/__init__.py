@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from . import _former_modules
 from ._analysis.compare import compare_methods
 from ._analysis.measures import measures
-from ._base.errors import DataWarning, MethodWarning, MultidendroWarning, TieWarning
+from ._analysis.stability import stability
+from ._base.errors import ChainWarning, DataWarning, MethodWarning, MultidendroWarning, TieWarning
 from ._cluster.hclust import hclust, hclust_multi
 from ._core import version as _version
 from ._data.dist import Dist, as_dist
@@ -43,6 +44,7 @@ _former_modules.register()
 __version__: str = _version
 
 __all__ = [
+    "ChainWarning",
     "DataWarning",
     "Dist",
     "MethodWarning",
@@ -63,4 +65,5 @@ __all__ = [
     "read_dist",
     "read_table",
     "scale",
+    "stability",
 ]

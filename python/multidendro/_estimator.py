@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ._base.checks import check_number, check_whole
+from ._base.errors import TieWarning, warn
 from ._base.noise import noise
-from ._cluster.hclust import hclust_multi
-from ._cluster.methods import find_linkage
+from ._cluster.job import Job
+from ._cluster.methods import KEYWORDS, find_linkage
 from ._data.metrics import Metric
 from ._tree.cut import cutree
+from ._tree.multidendrogram import tree_face
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
@@ -42,7 +44,11 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     distance_threshold : float, optional
         Clusters at or above this distance are not merged, as in `AgglomerativeClustering`.
     ties : {"fewer", "more", "raise"}
-        What to do if a tie skips `n_clusters`. `n_clusters_` says how many there are.
+        What to do if a tie skips `n_clusters`. `n_clusters_` says how many there are, and
+        fewer than were asked for give a warning.
+    tiebreak : {"data", "order"}, optional
+        Break ties as `multidendro.hclust` does, instead of merging them. Every `n_clusters` then
+        exists, and under "data" the order of the samples still does not matter.
     rtol, atol, digits, weighted, alpha, beta, power
         As in `hclust_multi`.
     n_jobs : int, optional
@@ -74,6 +80,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         linkage: str = "ward",
         distance_threshold: float | None = None,
         ties: str = "fewer",
+        tiebreak: str | None = None,
         rtol: float = 1e-10,
         atol: float = 0.0,
         digits: int | None = None,
@@ -88,6 +95,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.linkage = linkage
         self.distance_threshold = distance_threshold
         self.ties = ties
+        self.tiebreak = tiebreak
         self.rtol = rtol
         self.atol = atol
         self.digits = digits
@@ -96,6 +104,10 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.beta = beta
         self.power = power
         self.n_jobs = n_jobs
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from an earlier release lacks the parameters that came later.
+        super().__setstate__(MultiClustering().get_params() | state)
 
     def fit(self, X: Any, y: Any = None) -> MultiClustering:
         """Cluster the rows of `X`. `y` is ignored."""
@@ -111,26 +123,26 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         metric = (
             self.metric if callable(self.metric) else _SKLEARN_METRICS.get(self.metric, self.metric)
         )
-        tree = hclust_multi(
-            data,
+        job = Job(
             find_linkage(self.linkage).name,
-            kind="distance" if is_matrix else "observations",
-            metric=None if is_matrix else metric,
-            rtol=self.rtol,
-            atol=self.atol,
-            digits=self.digits,
-            weighted=self.weighted,
-            alpha=self.alpha,
-            beta=self.beta,
-            power=self.power,
-            threads=None if self.n_jobs == -1 else self.n_jobs,
+            self.tiebreak,
+            None if self.n_jobs == -1 else self.n_jobs,
+            **{name: getattr(self, name) for name in KEYWORDS},
         )
+        kind = "distance" if is_matrix else "observations"
+        tree = tree_face(job.run(data, kind, None if is_matrix else metric, None, None))
         self.n_leaves_ = len(tree.labels)
         if self.distance_threshold is None:
             k = check_whole("n_clusters", self.n_clusters, 1)
             if k > self.n_leaves_:
                 raise ValueError(f"n_clusters={k} is more than n_samples={self.n_leaves_}")
             groups = cutree(tree, k, ties=self.ties)
+            if groups.max() < k:
+                warn(
+                    f"a tie skips n_clusters={k}, so fewer clusters were returned: {groups.max()}; "
+                    'use tiebreak="data" to get as many as were asked for, or ties="more"',
+                    TieWarning,
+                )
         else:
             # cutree includes its height, and scikit-learn leaves it out.
             limit = check_number("distance_threshold", self.distance_threshold)

@@ -132,6 +132,20 @@ TEST(drafted_rows_have_the_bits_of_plain_ones) {
   }
 }
 
+TEST(the_order_of_the_data_ignores_positions) {
+  for (const unsigned levels : {2u, 6u}) {
+    const size_t rows = 700, width = 3;
+    const std::vector<double> cells = ratings(rows * width, levels);
+    const NumberTable table(cells.data(), rows, width, Metric::manhattan, 2);
+    const std::vector<Id> labels = first_ids(rows), backwards(labels.rbegin(), labels.rend());
+    Team one(1, {}), three(3, {});
+    const DataOrder order = DataSorter(table, {}, labels, one).run();
+    const DataOrder turned = DataSorter(Selection(table, backwards), {}, backwards, three).run();
+    for (size_t at = 0; at < rows; ++at) CHECK(order.items[at] == backwards[turned.items[at]]);
+    CHECK(!order.others_by_position && order.twins_by_position.low == infinity);
+  }
+}
+
 TEST(every_metric_is_the_same_alone_and_in_a_tile) {
   const size_t rows = 70, width = 300;
   std::vector<double> cells = ratings(rows * width, 4, 1);

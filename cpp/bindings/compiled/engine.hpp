@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include <multidendro/detail/pair_group/data_order.hpp>
 #include <multidendro/detail/pair_group/pair_group.hpp>
 #include <multidendro/detail/proximities/count_tables.hpp>
 #include <multidendro/detail/single/forest.hpp>
@@ -24,6 +25,9 @@ Source number_table(const double* cells, size_t rows, size_t width, Metric metri
 Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric);
 Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, Count count);
 Source cophenetic(const Tree& shape, std::vector<double> values);
+Source select(const Proximities* whole, std::vector<Id> taken);
+DataOrder data_order(const Proximities& source, const std::vector<double>& sizes,
+                     const std::vector<Id>& ranks, Team& team);
 void condense(const Proximities& source, Team& team, double* out);
 Fit fit(const Proximities& given, const Proximities& tree, double factor, Team& team);
 

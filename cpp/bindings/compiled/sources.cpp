@@ -3,6 +3,7 @@
 
 #include <multidendro/detail/proximities/condensed.hpp>
 #include <multidendro/detail/proximities/number_table.hpp>
+#include <multidendro/detail/proximities/selection.hpp>
 
 #include "engine.hpp"
 
@@ -49,6 +50,18 @@ Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, C
 
 Source cophenetic(const Tree& shape, std::vector<double> values) {
   return std::make_unique<Cophenetic>(shape, std::move(values));
+}
+
+Source select(const Proximities* whole, std::vector<Id> taken) {
+  for (const Id id : taken) require(id < whole->items(), "there is no such item");
+  return std::make_unique<Selection>(*whole, std::move(taken));
+}
+
+DataOrder data_order(const Proximities& source, const std::vector<double>& sizes,
+                     const std::vector<Id>& ranks, Team& team) {
+  require(ranks.size() == source.items() && (sizes.empty() || sizes.size() == ranks.size()),
+          "each item needs one rank and one size");
+  return DataSorter(source, sizes, ranks, team).run();
 }
 
 void condense(const Proximities& source, Team& team, double* out) {

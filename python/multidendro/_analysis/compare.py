@@ -8,16 +8,18 @@ import pandas as pd
 
 from .._base.progress import reporting
 from .._cluster.job import Job
-from .._cluster.methods import LINKAGES, PARAMETERS, Linkage, find_linkage
+from .._cluster.methods import KEYWORDS, LINKAGES, Linkage, find_linkage
 from .._data.condensed import Condensed
 from .._data.input import read_input
 from .measures import measure_fit
 
-_METHOD_KEYWORDS = ("rtol", "atol", "digits", "weighted", *PARAMETERS)
-
 
 def compare_methods(
-    data: Any, methods: Iterable[str | Mapping[str, Any]] | None = None, **options: Any
+    data: Any,
+    methods: Iterable[str | Mapping[str, Any]] | None = None,
+    *,
+    tiebreak: str | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
     """The `measures` of several methods on the same data.
 
@@ -27,6 +29,8 @@ def compare_methods(
     methods : sequence, optional
         Each is a name, or a dict of keywords such as ``{"method": "flexible", "beta": -0.5}``. The
         default is every method that suits the input and the options.
+    tiebreak : {"data", "order"}, optional
+        Break ties as `hclust` does, instead of merging them.
     **options
         Keywords of `hclust_multi` for all the methods.
 
@@ -55,9 +59,10 @@ def compare_methods(
             keywords = options | own
             metric, members = keywords.pop("metric", None), keywords.pop("members", None)
             threads = keywords.pop("threads", None)
-            if unknown := set(keywords) - set(_METHOD_KEYWORDS):
+            breaks = keywords.pop("tiebreak", tiebreak)
+            if unknown := set(keywords) - set(KEYWORDS):
                 raise ValueError(f"compare_methods cannot pass {sorted(unknown)[0]} to a method")
-            job = Job("hclust_multi", method, threads, **keywords)
+            job = Job(method, breaks, threads, **keywords)
             key = job.default_metric if metric is None else metric
             if key not in prepared:
                 prepared[key] = job.prepare(given, metric, report)

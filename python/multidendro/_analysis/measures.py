@@ -7,18 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .. import _core
-from .._base.labels import is_default_range, match_columns, positions
 from .._base.progress import Report, reporting
 from .._base.system import cores
 from .._base.types import Integers
-from .._data.condensed import Condensed
-from .._data.dist import Dist
-from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import METRICS, measured_items
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.nodes import Nodes
 from .._tree.record import Tree, tree_record
+from .matching import matched_items
 
 
 def measures(tree: Multidendrogram, data: Any) -> pd.Series:
@@ -44,48 +40,9 @@ def measures(tree: Multidendrogram, data: Any) -> pd.Series:
     >>> print(md.measures(md.hclust_multi(d, "average"), d)["cor"].round(3))
     0.659
     """
-    return measure_against(tree_record(tree), data)
-
-
-def measure_against(tree: Tree, data: Any) -> pd.Series:
-    given = read_input(data, _kind_of(data, tree))
+    record = tree_record(tree)
     with reporting(None) as report:
-        if isinstance(given, Condensed):
-            items = Items.from_matrix(given)
-        elif tree.recipe.dist_method in METRICS and (tree.recipe.dist_method, tree.recipe.kind) != (
-            "minkowski",
-            "distance",
-        ):
-            items = measured_items(given, str(tree.recipe.dist_method), report)
-        else:
-            raise ValueError(
-                "the tree does not know its whole metric: pass the Dist, not the table"
-            )
-        if (items.kind == "similarity") != tree.is_similarity:
-            raise ValueError("one of the tree and the data holds similarities, the other distances")
-        return measure_fit(tree, items, _places(tree.labels, items.labels), cores(), report)
-
-
-def _kind_of(data: Any, tree: Tree) -> str:
-    if isinstance(data, Dist):
-        return "auto"
-    proximity = "similarity" if tree.is_similarity else "distance"
-    shape = np.shape(data)
-    if tree.recipe.kind != "observations":
-        is_matrix = len(shape) != 2 or shape[0] == shape[1]
-        return proximity if is_matrix and not isinstance(data, pd.Series) else "observations"
-    if isinstance(data, pd.DataFrame) and match_columns(data.index, data.columns) is not None:
-        return "auto" if not np.diag(data).any() else "observations"
-    return proximity if len(shape) == 1 and shape[0] != len(tree.labels) else "observations"
-
-
-def _places(leaves: pd.Index, labels: pd.Index) -> Integers:
-    """Where each leaf stands in the data. Where one of the two has no labels, that is its place."""
-    if len(leaves) != len(labels):
-        raise ValueError(f"the tree has {len(leaves)} items, but the data have {len(labels)}")
-    if (is_default_range(leaves) or is_default_range(labels)) and set(leaves) != set(labels):
-        return np.arange(len(leaves), dtype=np.int64)
-    return positions(leaves, labels, "the data")
+        return measure_fit(record, *matched_items(record, data, None, report), cores(), report)
 
 
 def measure_fit(

@@ -16,7 +16,13 @@ class MultidendroWarning(UserWarning):
 
 
 class TieWarning(MultidendroWarning):
-    """A tie made the result of `hclust` depend on the order of the rows."""
+    """A tie made a result depend on the order of the rows, or skipped the wanted cut."""
+
+    __module__ = "multidendro"
+
+
+class ChainWarning(MultidendroWarning):
+    """A chain of ties has joined most of the items into one node."""
 
     __module__ = "multidendro"
 

@@ -5,6 +5,7 @@ import shlex
 from typing import Any, NoReturn
 
 from .._base.advice import Option
+from .._cluster.job import TIEBREAKS
 from .._cluster.methods import LINKAGES
 from .._core import version
 from .._data.metrics import METRICS
@@ -94,6 +95,11 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     add("--atol", type=float, default=0.0, metavar="X", help="absolute width of a tie")
     add("--digits", type=int, metavar="N", help="distances tie if equal to N decimals")
     add(
+        "--tiebreak",
+        choices=TIEBREAKS,
+        help="instead of merging ties, break them by the data, or by row order as R does",
+    )
+    add(
         "--members",
         metavar="COLUMN|FILE",
         help="each item's size: a column, or a file of labels and sizes",
@@ -124,6 +130,12 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         default="canonical",
         choices=("canonical", "appearance"),
         help="by size and label (default), or by first row",
+    )
+    add(
+        "--stability",
+        action="store_true",
+        help="cluster again in 100 row orders; report the agreement, and add each item's share "
+        "and the consensus to the clusters",
     )
 
     about = "OUT may be - for standard output. Tables are CSV, or have tabs if OUT is .tsv or .txt."

@@ -12,27 +12,31 @@ from .._analysis.measures import measures
 from .._base.checks import check_number, check_whole
 from .._base.labels import printable
 from .._cluster.job import Job
+from .._cluster.methods import KEYWORDS
 from .._data.dist import Dist
 from .._tree.cophenetic import require_cophenetic
 from .._tree.multidendrogram import Multidendrogram, tree_face
 from .._tree.record import tree_record
 from .._tree.storage import to_json
 from . import writing
+from .cuts import cluster_table
 from .reading import read
-
-_METHOD_OPTIONS = ("rtol", "atol", "digits", "weighted", "alpha", "beta", "power")
 
 
 def run_cluster(options: Namespace) -> None:
     targets = writing.checked_targets(options)
     if "clusters" in targets and not (options.k or options.height):
         raise ValueError("--clusters needs --k or --height")
+    if options.stability and not (options.k or options.height):
+        raise ValueError("--stability needs --k or --height")
+    if options.stability and options.ties == "raise":
+        options.ties = "fewer"
     if options.bound != "height" and not options.height:
         raise ValueError("--bound needs --height")
     for height in options.height:
         check_number("--height", height, finite=False)
-    keywords = {name: getattr(options, name) for name in _METHOD_OPTIONS}
-    job = Job("hclust_multi", options.method, options.threads, **keywords)
+    keywords = {name: getattr(options, name) for name in KEYWORDS}
+    job = Job(options.method, options.tiebreak, options.threads, **keywords)
 
     reading = read(options)
     print(f"Read {printable(reading.account)}", file=sys.stderr)
@@ -47,13 +51,16 @@ def run_cluster(options: Namespace) -> None:
     with _client(options.scheduler) as client:
         tree = tree_face(job.run(data, kind, metric, reading.members, options.progress, client))
 
-    clusters = _clusters(tree, options)
+    clusters, reports = cluster_table(tree_record(tree), data, reading.members, options)
     writers = {
         name: _writer(name, path, tree, data, clusters, options) for name, path in targets.items()
     }
     writing.write_all(targets, writers)
-    if not targets:
-        print(tree.summary())
+    if targets:
+        for report in reports:
+            print(report, file=sys.stderr)
+    else:
+        print(tree.summary(), *reports, sep="\n\n")
         if not clusters.empty:
             print(flush=True)
             writing.rows_writer(writing.frame_rows(clusters, "label"), "-")(sys.stdout.buffer)
@@ -68,14 +75,6 @@ def _client(address: str | None) -> Iterator[Any]:
 
     with client_class()(address, timeout=15, set_as_default=False) as client:
         yield client
-
-
-def _clusters(tree: Multidendrogram, options: Namespace) -> pd.DataFrame:
-    how = {"ties": options.ties, "numbering": options.numbering}
-    cuts = {f"k={k}": tree.cutree(k, **how) for k in options.k}
-    for h in options.height:
-        cuts[f"h={h!r}".removesuffix(".0")] = tree.cutree(h=h, bound=options.bound, **how)
-    return pd.DataFrame({name: cut.to_numpy() for name, cut in cuts.items()}, index=tree.labels)
 
 
 def _writer(

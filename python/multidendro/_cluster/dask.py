@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._base.progress import Report
-from .._data.sources import Source
+from .._data.sources import Source, Table
 from .methods import engine_options
 
 # A part should take some seconds, so that little is lost with a worker or waited for after Ctrl-C.
@@ -40,6 +40,7 @@ def check_client(client: object, is_table: bool, is_single: bool) -> None:
 def single_linkage(
     client: Any, source: Source, items: int, settings: Mapping[str, Any], report: Report | None
 ) -> dict[str, Any]:
+    assert isinstance(source, Table), "check_client lets nothing else through"
     local = source.open()
     work = local.work * items * (items - 1) / 2
     threads = sum(client.nthreads().values())
@@ -48,7 +49,6 @@ def single_linkage(
     parts = max(_PARTS_A_THREAD * threads, int(work / _NANOSECONDS_A_PART))
     # A part returns a value for each item. Giving it many more pairs keeps that small beside n^2.
     parts = max(1, min(parts, items // 128))
-    settings = {name: value for name, value in settings.items() if name != "members"}
 
     def in_parts(
         stage: str, task: Callable[..., Any], join: Callable[..., Any], *shared: Any
@@ -73,7 +73,7 @@ def single_linkage(
 class _Shared:
     """All that a worker needs besides the table."""
 
-    source: Source
+    source: Table
     settings: Mapping[str, Any]
 
     def open(self, cells: Any) -> tuple[_core.Proximities, _core.Options]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .._base.checks import check_choice
 from .._data.metrics import Metric
 from .._tree.multidendrogram import Multidendrogram, tree_face
-from .job import Job
+from .job import TIEBREAKS, Job
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -71,6 +72,11 @@ def hclust_multi(
     -------
     Multidendrogram
 
+    Warns
+    -----
+    ChainWarning
+        If a chain of ties joins over half of the items into one node.
+
     Examples
     --------
     >>> import pandas as pd, multidendro as md
@@ -81,7 +87,7 @@ def hclust_multi(
     1        1    2.0    4.0  2.666667           3     3
     2        2    5.0    5.0  5.000000           2     4
     """
-    job = Job("hclust_multi", method, threads, rtol=rtol, atol=atol, digits=digits,
+    job = Job(method, None, threads, rtol=rtol, atol=atol, digits=digits,
               weighted=weighted, alpha=alpha, beta=beta, power=power)  # fmt: skip
     return tree_face(job.run(data, kind, metric, members, progress, client))
 
@@ -92,6 +98,7 @@ def hclust(
     *,
     kind: str = "auto",
     metric: Metric | None = None,
+    tiebreak: str = "order",
     members: Any = None,
     weighted: bool = False,
     alpha: float | None = None,
@@ -100,9 +107,17 @@ def hclust(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Multidendrogram:
-    """Cluster as R's `hclust` does: one pair a step, with ties broken by the order of the rows.
+    """Cluster as R's `hclust` does: one pair a step, so that there is a cut for every k.
 
-    The parameters are those of `hclust_multi`. The whole distance matrix is held in memory.
+    The whole distance matrix is held in memory.
+
+    Parameters
+    ----------
+    tiebreak : {"order", "data"}
+        "order" breaks ties by the order of the rows, as R does. "data" gives the tree that R would
+        if the rows came in an order that only the data decide, so shuffling them changes nothing.
+    data, method, kind, metric, members, weighted, alpha, beta, power, threads, progress
+        As in `hclust_multi`.
 
     Returns
     -------
@@ -120,5 +135,6 @@ def hclust(
     >>> md.hclust(md.dist([0, 2, 7]), "average").merge
     ((-1, -2), (-3, 1))
     """
-    job = Job("hclust", method, threads, weighted=weighted, alpha=alpha, beta=beta, power=power)
+    breaks = check_choice("tiebreak", tiebreak, TIEBREAKS)
+    job = Job(method, breaks, threads, weighted=weighted, alpha=alpha, beta=beta, power=power)
     return tree_face(job.run(data, kind, metric, members, progress))

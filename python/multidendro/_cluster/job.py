@@ -1,4 +1,4 @@
-"""One clustering: from the caller's arguments, through the engine, to the tree and its warnings."""
+"""One clustering: from the caller's arguments, through the engine, to the tree."""
 
 from __future__ import annotations
 
@@ -9,34 +9,62 @@ import pandas as pd
 
 from .. import _core
 from .._base.advice import advise
+from .._base.checks import check_choice
 from .._base.errors import AdvisingError
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
-from .._data.condensed import Condensed
+from .._base.types import Floats, Integers
+from .._data.condensed import Condensed, similarity_base
 from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import Metric, measured_items
 from .._tree.nodes import Nodes
 from .._tree.record import Recipe, Tree
 from . import cautions, dask
+from .data_order import data_order
 from .members import member_sizes
-from .methods import check_keywords, engine_options, find_linkage
+from .methods import TOLERANCES, check_keywords, engine_options, find_linkage
 from .plan import planned
+
+TIEBREAKS = ("order", "data")
 
 
 class Job:
-    def __init__(self, function: str, method: str, threads: int | None, **keywords: Any) -> None:
+    """`tiebreak` says how a pair-group run breaks ties; None merges them."""
+
+    def __init__(
+        self, method: str, tiebreak: str | None, threads: int | None, **keywords: Any
+    ) -> None:
         self.linkage = find_linkage(method)
         self.threads = thread_count(threads)
-        self._function = function
+        self.tiebreak = None if tiebreak is None else check_choice("tiebreak", tiebreak, TIEBREAKS)
         self._spelling = method
         self._chosen = check_keywords(self.linkage, keywords)
         self._settings = {"method": self.linkage.method, **self._chosen, **self.linkage.fixed}
         engine_options(self._settings).check(1)
+        if tiebreak is not None and (given := [x for x in TOLERANCES if x in self._chosen]):
+            template = "{} says which ties to merge, and {} merges none; drop one of the two"
+            raise AdvisingError(advise(template, given[0], "tiebreak"))
+
+    @classmethod
+    def of_recipe(cls, recipe: Recipe, threads: int, *, tiebreak: str | None = None) -> Job:
+        """The job that made a tree or, with `tiebreak`, its pair-group counterpart."""
+        tiebreak = tiebreak or recipe.tiebreak
+        unused = ("tiebreak", *(TOLERANCES if tiebreak else ()))
+        keywords = {name: value for name, value in recipe.options.items() if name not in unused}
+        return cls(recipe.method, tiebreak, threads, **keywords)
 
     @property
     def default_metric(self) -> str:
         return "sqeuclidean" if self.linkage.wants_squares else "euclidean"
+
+    @property
+    def name(self) -> str:
+        return f"{self._function} with {self.linkage.name} linkage"
+
+    @property
+    def _function(self) -> str:
+        return "hclust_multi" if self.tiebreak is None else "hclust"
 
     def run(
         self,
@@ -49,6 +77,8 @@ class Job:
     ) -> Tree:
         given = read_input(data, kind)
         if client is not None:
+            if self.tiebreak is not None:
+                raise AdvisingError(advise("a cluster runs only merged ties; drop {}", "tiebreak"))
             is_table = not isinstance(given, Condensed) and not callable(metric)
             dask.check_client(client, is_table, _core.is_single(engine_options(self._settings)))
         with reporting(progress) as report:
@@ -69,50 +99,72 @@ class Job:
     def cluster(
         self, items: Items, members: Any, report: Report | None, client: Any = None
     ) -> Tree:
-        settings = {**self._settings, "similarity": items.kind == "similarity"}
-        if members is not None:
-            settings["members"] = member_sizes(members, items.labels)
-        options = engine_options({**settings, "threads": self.threads})
+        sizes = member_sizes(members, items.labels)
+        options = self._options(items, sizes)
         options.check(len(items.labels))
         cautions.warn_of_method(self.linkage, self._spelling, items)
-        with items.explained():
-            if client is None:
-                result = self._run_engine(items, options, report)
-            else:
+        if client is None:
+            job = f"{self.name} on {len(items.labels):,} items"
+            with planned(job, items, options, self.tiebreak, report) as source:
+                result = self._run_engine(source, items, options, report)
+        else:
+            settings = self._settings | {"similarity": items.kind == "similarity"}
+            with items.explained():
                 result = dask.single_linkage(
                     client, items.source, len(items.labels), settings, report
                 )
         tree = self._tree(items, result)
-        if result.get("has_negatives") and items.stored is not None and not tree.is_similarity:
-            cautions.warn_of_negative_distances(items.stored)
-        cautions.warn_of_negative_heights(self.linkage, tree)
-        if "arbitrary" in result:
-            cautions.warn_of_broken_ties(tree, result["arbitrary"])
+        cautions.warn_of_result(self.linkage, items, tree, result)
+        if not _core.is_single(options):
+            cautions.warn_of_chain(tree)
         return tree
 
+    def cluster_some(
+        self, items: Items, sizes: Floats | None, taken: Integers, report: Report | None
+    ) -> Tree:
+        """The tree of those items in that order, with no plan and no warning: one of many runs."""
+        some = items.take(taken)
+        options = self._options(some, None if sizes is None else sizes[taken])
+        source = some.source.open()
+        return self._tree(some, self._run_engine(source, some, options, report))
+
+    def _options(self, items: Items, sizes: Floats | None) -> _core.Options:
+        own = {"similarity": items.kind == "similarity", "threads": self.threads}
+        members = [] if sizes is None else sizes.tolist()
+        return engine_options({**self._settings, **own, "members": members})
+
     def _run_engine(
-        self, items: Items, options: _core.Options, report: Report | None
+        self, source: _core.Proximities, items: Items, options: _core.Options, report: Report | None
     ) -> dict[str, Any]:
-        pair_group = self._function == "hclust"
-        job = f"{self._function} with {self.linkage.name} linkage on {len(items.labels):,} items"
-        with planned(job, items, options, report, pair_group=pair_group) as source:
-            return _core.cluster(
+        order = None
+        if self.tiebreak == "data":
+            sizes = np.array(options.members) if options.members else None
+            order = data_order(source, items, sizes, self.threads, report)
+            options.members = [] if sizes is None else sizes[order.items].tolist()
+            source, items = _core.select(source, order.items), items.take(order.items)
+        with items.explained():
+            result = _core.cluster(
                 source,
                 options,
-                pair_group=pair_group,
+                pair_group=self.tiebreak is not None,
                 observations=items.kind == "observations",
                 noise=items.noise,
                 report=report,
             )
+        if order is not None:
+            ids = np.concatenate([order.items, len(order.items) + np.arange(len(result["step"]))])
+            result |= {"children": ids[result["children"]], "used_positions": order.used_positions}
+        return result
 
     def _tree(self, items: Items, result: dict[str, Any]) -> Tree:
         height, far, base = result["lower"], result["upper"], 0.0
-        if items.kind == "similarity" and items.stored is not None:
+        if items.kind == "similarity":
             height, far = far, height
-            base = items.stored.base(float(height.max(initial=-np.inf)))
+            base = similarity_base(items.diagonal, float(height.max(initial=-np.inf)))
         shared = {name: result[name] for name in ("offsets", "children", "step", "natural")}
         nodes = Nodes(len(items.labels), height=height, far=far, **shared)
+        options = {**self._chosen, **({"tiebreak": "data"} if self.tiebreak == "data" else {})}
         recipe = Recipe(
-            self._function, self.linkage.name, items.dist_method, items.kind, base, self._chosen
+            self._function, self.linkage.name, items.dist_method, items.kind, base, options
         )
         return Tree(nodes, items.labels, recipe)

@@ -7,9 +7,12 @@ import pandas as pd
 
 from .._base.labels import positions, show
 from .._base.numbers import array_numbers, as_array, column_numbers
+from .._base.types import Floats
 
 
-def member_sizes(members: Any, labels: pd.Index) -> list[float]:
+def member_sizes(members: Any, labels: pd.Index) -> Floats | None:
+    if members is None:
+        return None
     if isinstance(members, pd.Series):
         sizes = column_numbers(members, "members")[positions(labels, members.index, "members")]
     else:
@@ -20,4 +23,4 @@ def member_sizes(members: Any, labels: pd.Index) -> list[float]:
     if (bad := ~(np.isfinite(sizes) & (sizes > 0))).any():
         at = int(bad.argmax())
         raise ValueError(f"members must be positive, but {show(labels[at])} has {sizes[at]}")
-    return [float(size) for size in sizes]
+    return sizes.astype(np.float64)

@@ -47,6 +47,8 @@ LINKAGES = (
     Linkage("flexible", Method.flexible, parameter="beta"),
 )
 PARAMETERS = {linkage.parameter: linkage.name for linkage in LINKAGES if linkage.parameter}
+TOLERANCES = ("rtol", "atol", "digits")
+KEYWORDS = (*TOLERANCES, "weighted", *PARAMETERS)
 _BY_NAME = {name.lower(): each for each in LINKAGES for name in (each.name, *each.aliases)}
 _DEFAULTS = _core.Options()
 

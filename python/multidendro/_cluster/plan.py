@@ -23,20 +23,19 @@ _WAY_OUT = (
 
 @contextmanager
 def planned(
-    job: str, items: Items, options: _core.Options, report: Report | None, *, pair_group: bool
+    job: str, items: Items, options: _core.Options, tiebreak: str | None, report: Report | None
 ) -> Iterator[_core.Proximities]:
     """Yield the source for the engine to read, having set the options' memory limit."""
     source, size = items.source.open(), items.matrix_size
-    if pair_group:
-        memory.require(size, job, _WAY_OUT)
-    elif _core.keeps_rows(source, options):
-        memory.require(_USUAL_ROWS * size, job, _WAY_OUT)
-        # Stored or not, the distances have the same bits, so the machine may decide.
-        if source.work > _CHEAP_PAIR and memory.fits((1 + _MOST_ROWS) * size):
-            values = _core.condense(source, options.threads, report)
-            source = _core.condensed(values, len(items.labels))
-        if not memory.fits(_MOST_ROWS * size):
-            options.memory_limit = int(0.95 * memory.available())
+    keeps_rows = tiebreak is None and _core.keeps_rows(source, options)
+    if tiebreak is not None or keeps_rows:
+        memory.require(_USUAL_ROWS * size if keeps_rows else size, job, _WAY_OUT)
+    # Stored or not, the distances have the same bits, so the machine may decide.
+    reads_again = keeps_rows or tiebreak == "data"
+    if reads_again and source.work > _CHEAP_PAIR and memory.fits((1 + _MOST_ROWS) * size):
+        source = items.with_matrix(options.threads, report).source.open()
+    if keeps_rows and not memory.fits(_MOST_ROWS * size):
+        options.memory_limit = int(0.95 * memory.available())
     try:
         yield source
     except MemoryError:

@@ -25,6 +25,12 @@ def pair_index(n: int, one: Any, other: Any) -> Integers:
     return index
 
 
+def similarity_base(diagonal: float | None, largest: float) -> float:
+    """The similarity of an item with itself, given the largest between two items."""
+    # A diagonal below the other similarities, such as squareform's zeros, is only a filler.
+    return diagonal if diagonal is not None and diagonal >= largest else max(1.0, largest)
+
+
 @dataclass(frozen=True, eq=False)
 class Condensed:
     values: Array  # one a pair, in SciPy's order
@@ -39,10 +45,7 @@ class Condensed:
             vars(self).update(diagonal=None)
 
     def base(self, largest: float) -> float:
-        """The similarity of an item with itself, given the largest between two items."""
-        # A diagonal below the other similarities, such as squareform's zeros, is only a filler.
-        given = self.diagonal
-        return given if given is not None and given >= largest else max(1.0, largest)
+        return similarity_base(self.diagonal, largest)
 
     def square(self) -> Array:
         n = len(self.labels)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,9 @@ from .._base import memory
 from .._base.labels import show
 from .._base.noise import noise_share
 from .._base.progress import Report
+from .._base.types import Integers
 from .condensed import Condensed
-from .sources import Source, StoredMatrix
+from .sources import Selection, Source, StoredMatrix
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Items:
     explain: Callable[[int, int, float], str]  # why a pair has no finite proximity
     stored: Condensed | None = None  # the matrix, if there is one
     noise: float = 0.0
+    diagonal: float | None = None  # of a given matrix
 
     @classmethod
     def from_matrix(cls, given: Condensed) -> Items:
@@ -40,12 +42,31 @@ class Items:
             memory.require(values.size * dtype.itemsize, "a copy of the matrix")
             values = np.array(values, dtype)
         source = StoredMatrix(values, len(given.labels))
-        return cls(given.labels, given.kind, given.method, source, given.flaw, given, noise)
+        return cls(
+            given.labels, given.kind, given.method, source, given.flaw, given, noise, given.diagonal
+        )
 
     @property
     def matrix_size(self) -> int:
         """The bytes of a condensed matrix of doubles."""
         return 4 * len(self.labels) * (len(self.labels) - 1)
+
+    def take(self, taken: Integers) -> Items:
+        """Those items, in that order. Nothing is copied."""
+        return replace(
+            self,
+            labels=self.labels[taken],
+            source=Selection(self.source, taken),
+            explain=lambda i, j, value: self.explain(int(taken[i]), int(taken[j]), value),
+            stored=None,
+        )
+
+    def with_matrix(self, threads: int, report: Report | None) -> Items:
+        """The same items, measured once and for all."""
+        if self.stored is not None:
+            return self
+        stored = self.condense(threads, report)
+        return replace(self, source=StoredMatrix(stored.values, len(self.labels)), stored=stored)
 
     @contextmanager
     def explained(self) -> Iterator[None]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from .. import _core
-from .._base.types import Array
+from .._base.types import Array, Integers
 
 
 @dataclass(frozen=True)
@@ -54,4 +54,16 @@ class CodeTable:
         return _core.code_table(self.array, self.count)
 
 
-Source: TypeAlias = StoredMatrix | NumberTable | GowerTable | BitTable | CodeTable
+Table: TypeAlias = NumberTable | GowerTable | BitTable | CodeTable
+
+
+@dataclass(frozen=True)
+class Selection:
+    whole: "Source"
+    taken: Integers
+
+    def open(self) -> _core.Proximities:
+        return _core.select(self.whole.open(), self.taken)
+
+
+Source: TypeAlias = StoredMatrix | Table | Selection

@@ -38,6 +38,7 @@ def heatmap(
     *,
     kind: str = "auto",
     scale: str | None = None,
+    tiebreak: str | None = None,
     row_tree: Multidendrogram | bool = True,
     col_tree: Multidendrogram | bool = True,
     row_colors: pd.Series | pd.DataFrame | None = None,
@@ -58,7 +59,10 @@ def heatmap(
     method, kind, **options
         As in `hclust_multi`, for both trees.
     scale : {"row", "column"}, optional
-        Turn each row or column into z-scores, before clustering.
+        Turn each row or column into z-scores, before clustering. Constant ones have none: they
+        take no part in the clustering, join their tree at the root, and are drawn last.
+    tiebreak : {"data", "order"}, optional
+        Break ties as `hclust` does, instead of merging them.
     row_tree, col_tree : Multidendrogram or bool
         A tree made beforehand, which is matched by label and keeps its drawing order; or False to
         leave that margin as it is.
@@ -82,7 +86,7 @@ def heatmap(
     >>> drawn.figure.savefig("heatmap.png")
     """
     cells, rows, columns, title = arrange(
-        data, kind, scale, row_tree, col_tree, {"method": method, **options}
+        data, kind, scale, row_tree, col_tree, {"method": method, "tiebreak": tiebreak, **options}
     )
     theme, font = Theme.of(), 0.85 * lettering.style_font()
     row_strips = colorings(row_colors, _strip_labels(rows), theme, "row_colors")

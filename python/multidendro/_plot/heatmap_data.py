@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import check_choice
-from .._base.errors import DataWarning
-from .._base.labels import positions
-from .._base.types import Floats, Integers
-from .._cluster.hclust import hclust_multi
+from .._base.errors import DataWarning, warn
+from .._base.labels import is_default_range, label_ranks, positions, show_some
+from .._base.types import Flags, Floats, Integers
+from .._cluster.job import Job
+from .._cluster.members import member_sizes
+from .._cluster.methods import KEYWORDS
 from .._data import encode
 from .._data.condensed import Condensed
 from .._data.dist import dist_face
 from .._data.input import read_input
 from .._data.scale import scale as standardise
+from .._tree.grafting import joined_at_root
 from .._tree.order import by_content, reordered
 from .._tree.record import Tree, tree_record
 
@@ -42,47 +45,91 @@ def arrange(
         cells = given.checked().square()
         if row_tree is True or col_tree is True:
             known = [tree for tree in (row_tree, col_tree) if isinstance(tree, Tree)]
-            shared = known[0] if known else reordered(_tree(dist_face(given), options), "canonical")
+            shared = (
+                known[0]
+                if known
+                else reordered(_tree(dist_face(given), "auto", **options), "canonical")
+            )
             row_tree, col_tree = (shared if tree is True else tree for tree in (row_tree, col_tree))
         rows, columns = (_margin(given.labels, tree) for tree in (row_tree, col_tree))
         title = given.kind.capitalize()
     else:
-        cells = _scaled(encode.numbers(given, "a heatmap"), scale)
+        cells, is_flat_row, is_flat_column = _scaled(encode.numbers(given, "a heatmap"), scale)
         frame = pd.DataFrame(cells, index=given.index, columns=given.columns, copy=False)
         if row_tree is True:
-            row_tree = _cluster(frame, options)
+            row_tree = _cluster(frame, is_flat_row, is_flat_column, "row", options)
         if col_tree is True:
             # Distances between columns add up over the rows, so those go in order of their content.
-            col_tree = _cluster(
-                frame.iloc[np.lexsort(cells.T)].T,
-                {x: y for x, y in options.items() if x != "members"},
-            )
+            by_row = np.lexsort(cells.T)
+            turned, own = frame.iloc[by_row].T, options | {"members": None}
+            col_tree = _cluster(turned, is_flat_column, is_flat_row[by_row], "column", own)
         rows, columns = _margin(frame.index, row_tree), _margin(frame.columns, col_tree)
         title = "Value" if scale is None else f"{scale.capitalize()} z-score"
     return cells[np.ix_(rows.order, columns.order)], rows, columns, title
 
 
-def _scaled(cells: Floats, scale: str | None) -> Floats:
+def _scaled(cells: Floats, scale: str | None) -> tuple[Floats, Flags, Flags]:
+    """The cells, and which rows and which columns had no spread to be scaled by."""
+    rows, columns = (np.zeros(count, bool) for count in cells.shape)
     if scale is None:
-        return cells
+        return cells, rows, columns
     by_row = check_choice("scale", scale, ("row", "column")) == "row"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)
         scores = standardise(cells.T).T if by_row else standardise(cells)
+    is_lost = np.isnan(scores) & ~np.isnan(cells)
+    (rows if by_row else columns)[:] = is_lost.any(axis=int(by_row))
     # What is constant is at its mean, and should not look missing.
-    return np.where(np.isnan(scores) & ~np.isnan(cells), 0.0, scores)
+    return np.where(is_lost, 0.0, scores), rows, columns
 
 
 def _as_record(tree: Any) -> Tree | bool:
     return bool(tree) if isinstance(tree, bool | None) else tree_record(tree)
 
 
-def _tree(data: Any, options: dict[str, Any]) -> Tree:
-    return tree_record(hclust_multi(data, **options))
+def _tree(
+    data: Any,
+    kind: str,
+    *,
+    method: str,
+    tiebreak: str | None,
+    metric: Any = None,
+    members: Any = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    client: Any = None,
+    **keywords: Any,
+) -> Tree:
+    if unknown := sorted(set(keywords) - set(KEYWORDS)):
+        raise TypeError(f"heatmap() got an unexpected keyword argument {unknown[0]!r}")
+    return Job(method, tiebreak, threads, **keywords).run(
+        data, kind, metric, members, progress, client
+    )
 
 
-def _cluster(frame: pd.DataFrame, options: dict[str, Any]) -> Tree:
-    return by_content(_tree(frame, options | {"kind": "observations"}), frame.to_numpy())
+def _cluster(
+    frame: pd.DataFrame, is_flat: Flags, is_flat_across: Flags, side: str, options: dict[str, Any]
+) -> Tree:
+    """The tree of the frame's rows, in which nothing constant has a part."""
+    if is_flat.any():
+        warn(
+            f"what is constant has no z-scores, and was left out of the clustering, joined at the "
+            f"root and drawn last: {side} {show_some(frame.index[is_flat])}",
+            DataWarning,
+        )
+    # If everything is constant, the zeros are all there is to cluster.
+    rows, columns = (np.flatnonzero(~x | x.all()) for x in (is_flat, is_flat_across))
+    sizes = member_sizes(options.get("members"), frame.index)
+    part = frame.iloc[rows, columns]
+    if is_default_range(frame.index):
+        part = part.reset_index(drop=True)
+    own: dict[str, Any] = options | {"members": None if sizes is None else sizes[rows]}
+    tree = by_content(_tree(part, "observations", **own), part.to_numpy())
+    others = np.setdiff1d(np.arange(len(frame)), rows)
+    keys = [*np.isnan(frame.to_numpy()[others]).T]
+    if not is_default_range(frame.index):
+        keys.append(label_ranks(frame.index[others]))
+    return joined_at_root(tree, rows, others[np.lexsort(keys)], frame.index)
 
 
 def _margin(labels: pd.Index, tree: Any) -> Margin:

@@ -17,6 +17,7 @@ from .nodes import Nodes
 from .record import Tree, TreeFace, tree_record
 
 TIES = ("raise", "fewer", "more")
+BREAK_TIES = advise("{}", ("tiebreak", "data"), in_python='hclust with tiebreak="data"')
 
 
 def cutree(
@@ -113,7 +114,11 @@ def joined_at_k(tree: Tree, k: object, ties: str) -> Flags:
             ways = ("k", fewer), ("k", more), ("ties", "fewer"), ("ties", "more")
             raise AdvisingError(
                 f"no cut gives k={count} groups, since tied merges go from {more} groups to "
-                f"{fewer} in one step; " + advise("use {} or {}, or {} or {}", *ways)
+                f"{fewer} in one step; "
+                + advise("use {} or {}, or {} or {}", *ways)
+                + "; "
+                + BREAK_TIES
+                + " gives a tree that has every k"
             )
         count = fewer if ties == "fewer" else more
     return np.arange(len(tree.nodes)) < formed[count]
@@ -138,10 +143,17 @@ def group_roots(nodes: Nodes, joined: Flags) -> Integers:
 
 def _number(tree: Tree, roots: Integers, numbering: str) -> Integers:
     nodes = tree.nodes
-    starts, sizes = nodes.start[roots], nodes.size[roots]
-    keys = [np.minimum.reduceat(nodes.order, starts)]
+    groups = np.repeat(np.arange(len(roots)), nodes.size[roots])[nodes.start[: nodes.n_leaves]]
     if numbering == "canonical":
-        keys += [np.minimum.reduceat(tree.label_ranks[nodes.order], starts), -sizes]
-    numbers = np.empty(len(roots), dtype=np.int64)
-    numbers[np.lexsort(keys)] = np.arange(1, len(roots) + 1)
-    return np.repeat(numbers, sizes)[nodes.start[: nodes.n_leaves]]
+        return canonical_numbers(groups, tree.label_ranks)
+    return pd.factorize(groups)[0].astype(np.int64) + 1
+
+
+def canonical_numbers(groups: Integers, label_ranks: Integers) -> Integers:
+    """The groups numbered from 1 by falling size, then smallest label, then first appearance."""
+    codes = pd.factorize(groups)[0]
+    sizes = np.bincount(codes)
+    smallest = np.full(len(sizes), label_ranks.max())
+    np.minimum.at(smallest, codes, label_ranks)
+    numbers: Integers = np.argsort(np.lexsort([smallest, -sizes])).astype(np.int64)[codes] + 1
+    return numbers

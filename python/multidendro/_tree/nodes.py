@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._base.types import Array, Floats, Integers, read_only
+from .._base.types import Array, Flags, Floats, Integers, read_only
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +77,12 @@ class Nodes:
 
     def leaves(self, cluster: int) -> Integers:
         return self.order[self.start[cluster] : self.start[cluster] + self.size[cluster]]
+
+    def widest(self, among: Flags) -> int | None:
+        """Of the marked nodes, the one with most children, then most leaves, then the first."""
+        marked = np.flatnonzero(among)
+        keys = [-self.far, -self.step, self.size[self.n_leaves :], self.n_children]
+        return int(marked[np.lexsort([key[marked] for key in keys])[-1]]) if len(marked) else None
 
     def sums(self, leaf_values: Array) -> Array:
         """For each cluster, the sum of its leaves' values."""

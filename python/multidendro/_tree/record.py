@@ -22,7 +22,12 @@ class Recipe:
     dist_method: str | None
     kind: str  # "observations", "distance" or "similarity"
     base: float  # the height at which leaves are drawn
-    options: Mapping[str, bool | int | float]  # the keywords that differ from their defaults
+    options: Mapping[str, bool | int | float | str]  # the keywords that differ from their defaults
+
+    @property
+    def tiebreak(self) -> str | None:
+        """How ties were broken; None if they were merged."""
+        return str(self.options.get("tiebreak", "order")) if self.function == "hclust" else None
 
 
 @dataclass(frozen=True, eq=False)

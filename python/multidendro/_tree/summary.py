@@ -110,8 +110,10 @@ def _facts(tree: Tree) -> dict[str, str]:
     facts["Number of objects"] = str(nodes.n_leaves)
     facts["Input read as"] = _READ_AS[recipe.kind]
     wide = int((nodes.n_children > 2).sum())
-    if recipe.function == "hclust":
-        facts["Ties"] = "broken by row order, if any"
+    if recipe.tiebreak is not None:
+        facts["Ties"] = (
+            f"broken by {'the data' if recipe.tiebreak == 'data' else 'row order'}, if any"
+        )
     elif wide:
         facts["Ties"] = f"{wide} (the widest joins {nodes.n_children.max()} clusters)"
     else:
@@ -119,13 +121,28 @@ def _facts(tree: Tree) -> dict[str, str]:
     return facts
 
 
+def percent(part: int, whole: int) -> str:
+    """Rounded, but never to all or nothing unless that is so."""
+    share = 100 * part / whole
+    return "under 1%" if 0 < share < 0.5 else "over 99%" if 99.5 <= share < 100 else f"{share:.0f}%"
+
+
+def _widest_tie(tree: Tree) -> str:
+    nodes = tree.nodes
+    if (node := nodes.widest(nodes.n_children > 2)) is None:
+        return "none, 0% of the items"
+    share = percent(nodes.size[nodes.n_leaves + node], nodes.n_leaves)
+    return f"{share} of the items, on [{tree.lower[node]:.6g}, {tree.upper[node]:.6g}]"
+
+
 def _details(tree: Tree) -> dict[str, str]:
     nodes = tree.nodes
     if not len(nodes):
-        return {"Nodes": "0"}
+        return {"Widest tie": _widest_tie(tree), "Nodes": "0"}
     types = reversals(tree)["type"].tolist()
     counts = f"{types.count('height')} of height, {types.count('interval')} of interval only"
     return {
+        "Widest tie": _widest_tie(tree),
         "Nodes": f"{len(nodes)} in {nodes.step[-1]} step{'s' if nodes.step[-1] > 1 else ''}",
         "Heights": f"{nodes.height.min():.6g} to {nodes.height.max():.6g}",
         "Reversals": counts if types else "0",

@@ -184,7 +184,7 @@ def test_pipes_and_version():
 @posix_only
 def test_a_closed_pipe_ends_quietly(tmp_path):
     ratings(400).add_prefix("q").to_csv(tmp_path / "t.csv")
-    command = [*COMMAND, "cluster", tmp_path / "t.csv", "--cophenetic", "-"]
+    command = [*COMMAND, "cluster", tmp_path / "t.csv", "--method", "single", "--cophenetic", "-"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.read(10)
         process.stdout.close()
@@ -229,3 +229,23 @@ def test_forms_of_one_shared_matrix_read_alike(reference, pattern):
         first, *others = map(md.read_dist, (reference / "data").glob(pattern))
     assert others
     assert all(np.array_equal(first, other) for other in others)
+
+
+def test_tiebreak_and_stability(run):
+    status, out, err = run("table.csv --tiebreak data --k 7 --height 2 --stability --clusters -")
+    tree = md.hclust(TABLE, tiebreak="data")
+    table = pd.read_csv(io.StringIO(out), index_col=0)
+    for name, cut in {"k=7": {"k": 7}, "h=2": {"h": 2}}.items():
+        found = md.stability(tree, TABLE, **cut)
+        assert table[name].tolist() == found.items["group"].tolist()
+        assert table[f"{name} share"].tolist() == pytest.approx(found.items["share"].tolist())
+        assert table[f"{name} consensus"].tolist() == found.consensus.tolist()
+        assert (status, f"Mean ARI  : {found.ari:.2f}" in err) == (0, True)
+    assert "a tie skips it" in run("table.csv --k 24 --stability")[1]
+
+
+def test_advice_is_spelled_as_flags_and_labels_are_left_alone(run):
+    points(*range(12)).add_prefix("k=").to_csv("line.csv")
+    assert re.search("warning: ties.*--tiebreak data.*--stability", run("line.csv")[2])
+    assert "--tiebreak data gives a tree" in run("table.csv --k 24")[2]
+    assert re.search(r"joining 'k=\d+', .*--tiebreak data", run("line.csv --tiebreak order")[2])

@@ -44,6 +44,7 @@ def test_ctrl_c_stops_every_path_and_leaves_the_process_usable():
             lambda: md.hclust_multi(tall, "single"),
             lambda: md.hclust_multi(tall, "ward.D2"),
             lambda: md.dist(wide, "minkowski", p=3),
+            lambda: md.stability(md.hclust_multi(tall[:2000]), tall[:2000], 2, repeats=20_000),
         ]
         for call in calls:
             threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT)).start()
@@ -52,7 +53,7 @@ def test_ctrl_c_stops_every_path_and_leaves_the_process_usable():
             except KeyboardInterrupt:
                 print(md.hclust_multi([2, 6, 5]).height[-1])
     """)
-    assert out.split() == ["6.0"] * 3
+    assert out.split() == ["6.0"] * 4
 
 
 def test_several_python_threads():

@@ -11,7 +11,7 @@ import multidendro as md
 from multidendro._plot.colors import Theme
 from multidendro._tree import layout as layouts
 from multidendro._tree.record import tree_record
-from support import AWKWARD_LABELS, points, ratings, shuffled
+from support import AWKWARD_LABELS, no_warnings, points, ratings, shuffled
 
 ORIENTATIONS = ["top", "bottom", "left", "right"]
 
@@ -249,9 +249,10 @@ def test_heatmap_cells_follow_the_trees():
 @pytest.mark.parametrize("scale", [None, "row", "column"])
 def test_heatmap_does_not_depend_on_row_order(scale):
     table = (TABLE * 0.1).set_axis([f"r{i % 20}" for i in range(30)])
-    one, other = (
-        md.heatmap(rows, "average", scale=scale, rtol=0) for rows in (table, shuffled(table))
-    )
+    with no_warnings():
+        one, other = (
+            md.heatmap(rows, "average", scale=scale, rtol=0) for rows in (table, shuffled(table))
+        )
     assert np.array_equal(pixels(one.figure), pixels(other.figure))
 
 

@@ -97,8 +97,9 @@ def test_r_text():
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
-def test_check_estimator():
-    results = check_estimator(MultiClustering())
+@pytest.mark.parametrize("tiebreak", [None, "data"])
+def test_check_estimator(tiebreak):
+    results = check_estimator(MultiClustering(tiebreak=tiebreak))
     assert sum(result["status"] == "passed" for result in results) > 30
 
 
@@ -121,7 +122,9 @@ def test_without_ties_the_estimator_is_scikit_learns(options):
 
 def test_the_estimator_with_ties():
     rows = points(0, 2, 4, 7).to_frame("x")
-    assert MultiClustering(3, linkage="single").fit(rows).n_clusters_ == 2
+    with pytest.warns(md.TieWarning, match='skips n_clusters=3.*: 2; use tiebreak="data"'):
+        assert MultiClustering(3, linkage="single").fit(rows).n_clusters_ == 2
+    assert MultiClustering(3, linkage="single", tiebreak="data").fit(rows).n_clusters_ == 3
     assert MultiClustering(None, linkage="single", distance_threshold=2).fit(rows).n_clusters_ == 4
     model = MultiClustering(metric="precomputed").fit(md.dist(rows).to_frame().to_numpy())
     assert model.labels_.tolist() == [0, 0, 0, 1]

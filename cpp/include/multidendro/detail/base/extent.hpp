@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 #include "basics.hpp"
 #include "simd.hpp"
@@ -57,17 +58,22 @@ inline bool all_finite(const double* values, size_t count) {
   });
 }
 
-// Where the first of the least values stands. NaN counts as greater than any other.
-inline size_t first_least(const double* values, size_t count) {
-  double least = infinity;
-  size_t where = 0;
-  for_each_below(
-      values, count, [&] { return least; },
-      [&](size_t at) {
-        least = values[at];
-        where = at;
-      });
-  return where;
+// Where the first of the least of value(i) stands, and what it is. None may be NaN.
+template <class Value>
+std::pair<size_t, double> first_least(size_t count, Value value) {
+  return vectorized([=]() MULTIDENDRO_INLINE {
+    constexpr size_t block = 128;
+    const auto key = [=](size_t i) { return ordinal(value(i) + 0.0); };
+    std::int64_t least = ordinal(infinity);
+    size_t where = 0;
+    for (size_t start = 0; start < count; start += block) {
+      std::int64_t low = least;
+      for (size_t i = start; i < lesser(count, start + block); ++i) low = lesser(low, key(i));
+      if (low < least) least = low, where = start;
+    }
+    while (key(where) != least) ++where;
+    return std::pair(where, value(where));
+  });
 }
 
 }  // namespace multidendro::detail

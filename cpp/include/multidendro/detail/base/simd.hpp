@@ -126,6 +126,22 @@ double fold(double* values, size_t count, Combine combine) {
   return std::accumulate(values + 1, values + count, values[0], combine);
 }
 
+// Calls visit(i) for each i below `count` for which holds(i), which is expected of few.
+template <class Holds, class Visit>
+void for_each_where(size_t count, Holds holds, Visit visit) {
+  vectorized([=]() MULTIDENDRO_INLINE {
+    size_t start = 0;
+    for (; start + lanes <= count; start += lanes) {
+      std::uint64_t hits = 0;
+      for (size_t l = 0; l < lanes; ++l) hits |= static_cast<std::uint64_t>(holds(start + l)) << l;
+      for (; hits != 0; hits &= hits - 1) visit(start + lowest_bit(hits));
+    }
+    for (; start < count; ++start) {
+      if (holds(start)) visit(start);
+    }
+  });
+}
+
 // Calls visit(i) for each value below limit(), which may fall as the visits go on.
 template <class Limit, class Visit>
 void for_each_below(const double* values, size_t count, Limit limit, Visit visit) {

@@ -36,9 +36,11 @@ class PairGroup {
         id_(live_),
         neighbour_(n_),
         gap_(n_, infinity),
+        barrier_(n_, -infinity),
         weight_(leaf_weights(options, n_)),
         scratch_(4 * n_) {
     if (pairs_of(n_) > options.memory_limit / sizeof(double)) throw MemoryLimitError();
+    for (const Id id : live_) origin_.push_back(row_origin(n_, id));
     matrix_ = memory_.room<double>(pairs_of(n_));
   }
 
@@ -49,7 +51,9 @@ class PairGroup {
     result_.tree.leaves = n_;
     team_.begin_stage("merging", pairs_of(n_));
     for (std::int64_t step = 1; live_.size() > 1; ++step) {
-      const auto a = static_cast<Id>(first_least(gap_.data(), n_)), b = neighbour_[a];
+      const auto a = static_cast<Id>(
+                     first_least(n_, [gap = gap_.data()](size_t i) { return gap[i]; }).first),
+                 b = neighbour_[a];
       const double h = gap_[a];
       const Id children[] = {lesser(id_[a], id_[b]), greater(id_[a], id_[b])};
       add_node(result_.tree, {children, 2}, step, leaves_.scale(), Window(leaves_.scale(), h),
@@ -62,18 +66,19 @@ class PairGroup {
   }
 
  private:
-  double& cell(Id i, Id j) const { return matrix_[row_origin(n_, lesser(i, j)) + greater(i, j)]; }
-
-  // Cells of dead clusters are infinite, so a row is scanned as it lies.
   void look(Id i) {
     if (i + 1 == n_) return;
-    neighbour_[i] = i + 1 + static_cast<Id>(first_least(&cell(i, i + 1), n_ - i - 1));
-    gap_[i] = cell(i, neighbour_[i]);
+    const double* row = matrix_ + (origin_[i] + i + 1);
+    const auto [at, least] = first_least(
+        n_ - i - 1, [row, dead = &barrier_[i + 1]](size_t j) { return greater(row[j], dead[j]); });
+    neighbour_[i] = i + 1 + static_cast<Id>(at);
+    gap_[i] = least;
   }
 
   void merge(Id a, Id b, double h) {
     for (const Id gone : {a, b}) live_.erase(std::lower_bound(live_.begin(), live_.end(), gone));
-    gap_[a] = gap_[b] = cell(a, b) = infinity;
+    gap_[a] = gap_[b] = barrier_[b] = infinity;
+    neighbour_[a] = neighbour_[b] = 0;
     const size_t count = live_.size(), block = 512;
     team_.run(blocks_of(count, block), 10 * count, [&](size_t task, Worker&) {
       update(a, b, h, task * block, Ids(live_).slice(task * block, block));
@@ -82,15 +87,19 @@ class PairGroup {
 
     weight_[a] = options_.weighted ? 1 : weight_[a] + weight_[b];
     stale_.assign(1, a);
-    for (size_t at = 0; at < count; ++at) {
-      const Id k = live_[at];
-      if (neighbour_[k] == a || neighbour_[k] == b) {
-        stale_.push_back(k);
-      } else if (k < a && to_merged()[at] < gap_[k]) {
-        neighbour_[k] = a;
-        gap_[k] = to_merged()[at];
-      }
-    }
+    // No neighbour comes before its cluster, so 0 stands for none.
+    for_each_where(
+        b,
+        [a = a == 0 ? b : a, b, near = neighbour_.data()](size_t k) {
+          return (near[k] == a) | (near[k] == b);
+        },
+        [&](size_t k) { stale_.push_back(static_cast<Id>(k)); });
+    for_each_where(
+        Ids(live_).count_below(a),
+        [to = to_merged(), gap = gap_.data(), ids = live_.data()](size_t at) {
+          return to[at] < gap[ids[at]];
+        },
+        [&](size_t at) { neighbour_[live_[at]] = a, gap_[live_[at]] = to_merged()[at]; });
     team_.run(stale_.size(), stale_.size() * n_ / 4, [&](size_t i, Worker&) { look(stale_[i]); });
     live_.insert(std::lower_bound(live_.begin(), live_.end(), a), a);
   }
@@ -102,17 +111,27 @@ class PairGroup {
   void update(Id a, Id b, double h, size_t first, Ids others) {
     double *da = to_a() + first, *db = to_b() + first, *merged = to_merged() + first;
     double* weights = &scratch_[3 * n_ + first];
-    gather_scattered(others.size(), da, [&](size_t k) { return &cell(a, others[k]); });
-    gather_scattered(others.size(), db, [&](size_t k) { return &cell(b, others[k]); });
-    for (size_t k = 0; k < others.size(); ++k) weights[k] = weight_[others[k]];
+    gather(a, others, da);
+    gather(b, others, db);
+    if (linkage_.uses_weight()) {
+      for (size_t k = 0; k < others.size(); ++k) weights[k] = weight_[others[k]];
+    }
     // R keeps the traces of rounding. It has no rooted centroid, whose root would magnify them.
     const bool tidy = options_.method == Method::centroid_d2;
     linkage_.pairs({da, db, weights, others.size(), h, weight_[a], weight_[b]}, tidy, merged);
     if (!all_finite(merged, others.size())) throw_overflow();
-    for (size_t k = 0; k < others.size(); ++k) {
-      cell(a, others[k]) = merged[k];
-      cell(b, others[k]) = infinity;
-    }
+    const size_t before = others.count_below(a);
+    for (size_t k = 0; k < before; ++k) matrix_[origin_[others[k]] + a] = merged[k];
+    for (size_t k = before; k < others.size(); ++k) matrix_[origin_[a] + others[k]] = merged[k];
+  }
+
+  // The earlier clusters each miss the cache, and the later ones lie in one row.
+  void gather(Id own, Ids others, double* out) const {
+    const size_t before = others.count_below(own);
+    gather_scattered(before, out, [=, cells = matrix_, origin = origin_.data()](size_t k) {
+      return cells + (origin[others[k]] + own);
+    });
+    for (size_t k = before; k < others.size(); ++k) out[k] = matrix_[origin_[own] + others[k]];
   }
 
   // A tie matters if the two pairs share a cluster, or if merging either brings a cluster of the
@@ -121,10 +140,15 @@ class PairGroup {
   void note_ties(Id a, Id b, double h) {
     const double limit = h + (has_swapped_ ? 1e-14 * std::abs(h) : 0);
     bool matters = h < swapped_at_, swaps = false;
-    for (size_t at = 0; at < live_.size() && !matters; ++at) {
-      matters = lesser(to_a()[at], to_b()[at]) <= limit;
-      const Id c = live_[at], d = neighbour_[c];
-      if (matters || gap_[c] != h) continue;
+    for_each_where(
+        live_.size(),
+        [limit, da = to_a(), db = to_b()](size_t at) { return lesser(da[at], db[at]) <= limit; },
+        [&](size_t) { matters = true; });
+    const auto is_tied = [h, gap = gap_.data()](size_t c) { return gap[c] == h; };
+    for_each_where(matters ? 0 : n_, is_tied, [&](size_t c) {
+      if (matters) return;
+      const Id d = neighbour_[c];
+      const size_t at = Ids(live_).count_below(static_cast<Id>(c));
       swaps = true;
       const size_t at_d = Ids(live_).count_below(d);
       const auto from_other = [&](const double* to, Id own) {
@@ -132,7 +156,7 @@ class PairGroup {
       };
       matters = std::min({to_merged()[at], to_merged()[at_d], from_other(to_a(), a),
                           from_other(to_b(), b)}) <= h;
-    }
+    });
     if (matters) result_.arbitrary.push_back(result_.tree.step.back() - 1);
     has_swapped_ |= swaps;
     if (swaps || h != swapped_at_) swapped_at_ = swaps ? h : -infinity;
@@ -145,8 +169,10 @@ class PairGroup {
   size_t n_;
   Buffer memory_;
   double* matrix_;
+  std::vector<size_t> origin_;  // of each row
   std::vector<Id> live_, id_, neighbour_, stale_;
-  std::vector<double> gap_;  // to the neighbour
+  std::vector<double> gap_;      // to the neighbour
+  std::vector<double> barrier_;  // infinite for the dead, whose cells are never cleared
   std::vector<double> weight_;
   std::vector<double> scratch_;
   bool has_swapped_ = false;

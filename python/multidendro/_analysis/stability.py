@@ -1,0 +1,242 @@
+"""How far a cut depends on the order of the rows, or on the sample."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._base import memory
+from .._base.checks import check_choice, check_whole
+from .._base.progress import Report, reporting
+from .._base.system import thread_count
+from .._base.types import Array, Floats, Integers
+from .._cluster.cautions import warn_of_positions
+from .._cluster.data_order import data_order
+from .._cluster.job import Job
+from .._cluster.members import member_sizes
+from .._data.items import Items
+from .._data.metrics import Metric
+from .._tree.cut import canonical_numbers, cut_tree
+from .._tree.multidendrogram import Multidendrogram
+from .._tree.record import Tree, tree_record
+from .agreement import agreement
+from .consensus import consensus
+from .matching import matched_items
+from .repeats import repeat
+
+_REPEATS_OF = {"order": "row orders", "rows": "bootstrap samples"}
+_GROUPS_SHOWN = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stability:
+    """What `stability` found."""
+
+    ari: float
+    groups: pd.DataFrame
+    items: pd.DataFrame
+    consensus: pd.Series
+    _title: str = field(default="Stability")
+
+    def __repr__(self) -> str:
+        table = self.groups.to_string(max_rows=_GROUPS_SHOWN, float_format="{:.2f}".format)
+        return f"{self._heading()}\n\n{table}"
+
+    def _repr_html_(self) -> str:
+        table = self.groups.to_html(max_rows=_GROUPS_SHOWN, float_format="{:.2f}".format)
+        return f"<pre>{escape(self._heading())}</pre>{table}"
+
+    def _heading(self) -> str:
+        firm, sizes = int((self.items["share"] >= 0.9).sum()), self.consensus.value_counts()
+        listed = ", ".join(map(str, sizes.iloc[:8])) + (", ..." if len(sizes) > 8 else "")
+        return (
+            f"{self._title}\n\n"
+            f"Mean ARI  : {self.ari:.2f} (1 is the same groups each time, 0 is chance)\n"
+            f"Firm items: {firm:,} of {len(self.items):,} keep their group in 90% of the repeats\n"
+            f"Consensus : {len(sizes):,} group{'s' if len(sizes) > 1 else ''} of {listed}"
+        )
+
+
+class Cut(NamedTuple):
+    k: int | None
+    h: float | None
+    groups: Array  # the tree's own, by leaf
+    bound: str = "height"
+
+
+def stability(
+    tree: Multidendrogram,
+    data: Any,
+    k: int | None = None,
+    h: float | None = None,
+    *,
+    resample: str = "order",
+    repeats: int = 100,
+    seed: int = 0,
+    metric: Metric | None = None,
+    members: Any = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Stability:
+    """Cluster again many times, to see how far a cut holds and what the repeats agree on.
+
+    The distance matrix is held in memory, and one more for each thread.
+
+    Parameters
+    ----------
+    tree : Multidendrogram
+    data : DataFrame, Series, array or Dist
+        What the tree was made from. Labelled data are matched by label.
+    k, h
+        One cut, as in `cutree`. If the tree skips `k`, its nearest cut below is the one compared.
+    resample : {"order", "rows"}
+        A repeat is the pair-group tree of a random order of the rows; or the tree, made as this one
+        was, of the distinct items of a bootstrap sample, as in the R package fpc.
+    repeats, seed : int
+        For one seed, the result depends on neither the order of the rows nor `threads`.
+    metric, members
+        What the tree was made with, but does not record: a function, and the items' sizes.
+    threads, progress
+        As in `hclust_multi`.
+
+    Returns
+    -------
+    object
+        `ari`, the mean adjusted Rand index of the tree's cut with the repeats; `groups`, a
+        DataFrame of each group's `size` and mean best `jaccard` index; `items`, a DataFrame of each
+        item's `group` and the `share` of repeats that keep it in that group's best match; and
+        `consensus`, a Series of groups. Groups are numbered canonically, by falling size.
+
+    Examples
+    --------
+    >>> import pandas as pd, multidendro as md
+    >>> points = pd.Series([0, 2, 4, 9, 10], index=list("abcde"))
+    >>> found = md.stability(md.hclust_multi(points), points, k=2)
+    >>> found.ari, found.consensus.tolist()
+    (1.0, [1, 1, 1, 2, 2])
+    """
+    record = tree_record(tree)
+    if any(isinstance(value, Iterable) for value in (k, h)):
+        raise ValueError("stability looks at one cut: give a single k or h")
+    if k is not None:
+        k = check_whole("k", k, 1, record.nodes.n_leaves)
+    cut = Cut(k, h, cut_tree(record, k, h, ties="fewer", numbering="canonical").to_numpy())
+    how = Resampling(
+        check_choice("resample", resample, _REPEATS_OF),
+        check_whole("repeats", repeats, 1),
+        check_whole("seed", seed, 0),
+    )
+    with reporting(progress) as report:
+        return stability_of_cuts(record, data, [cut], how, metric, members, threads, report)[0]
+
+
+class Resampling(NamedTuple):
+    resample: str = "order"
+    repeats: int = 100
+    seed: int = 0
+
+
+def stability_of_cuts(
+    tree: Tree,
+    data: Any,
+    cuts: Sequence[Cut],
+    how: Resampling,
+    metric: Metric | None,
+    members: Any,
+    threads: int | None,
+    report: Report | None,
+) -> list[Stability]:
+    """All the cuts share the repeats."""
+    cores = thread_count(threads)
+    items, places = matched_items(tree, data, metric, report)
+    sizes = member_sizes(members, items.labels)
+    job = f"stability on {len(places):,} items"
+    memory.require(items.matrix_size * (1 if items.stored else 2), job)
+    items = items.with_matrix(cores, report)
+
+    # Repeats draw from an order that the data decide, and so does all that follows.
+    leaves = np.argsort(places)
+    named = replace(items, labels=tree.labels[leaves])
+    order = data_order(items.source.open(), named, sizes, cores, report)
+    if order.used_positions:
+        warn_of_positions("these repeats")
+    at_once = max(1, min(cores, memory.available() // max(1, items.matrix_size)))
+    votes = _votes(tree, items, sizes, order.items, cuts, how, at_once, report)
+    return [
+        _summarise(tree, cut, how, votes[:, at], leaves[order.items], cores, report)
+        for at, cut in enumerate(cuts)
+    ]
+
+
+def _votes(
+    tree: Tree,
+    items: Items,
+    sizes: Floats | None,
+    order: Integers,
+    cuts: Sequence[Cut],
+    how: Resampling,
+    threads: int,
+    report: Report | None,
+) -> Array:
+    """The group of each item, by repeat, cut and place in `order`; 0 where it was not drawn."""
+    job = Job.of_recipe(tree.recipe, 1, tiebreak="order" if how.resample == "order" else None)
+    n = len(order)
+    # Where a repeat needs labels to break a tie, the places in the order stand in for them.
+    items = replace(items, labels=pd.Index(np.argsort(order) + 1))
+
+    def one_repeat(rng: np.random.Generator, monitor: Report) -> Array:
+        drawn = rng.permutation(n) if how.resample == "order" else pd.unique(rng.integers(0, n, n))
+        again = job.cluster_some(items, sizes, order[drawn], monitor)
+        groups = np.zeros((len(cuts), n), np.min_scalar_type(n))
+        for row, cut in zip(groups, cuts, strict=True):
+            k = None if cut.k is None else min(cut.k, len(drawn))
+            row[drawn] = cut_tree(again, k, cut.h, ties="fewer", bound=cut.bound)
+        return groups
+
+    return np.array(repeat(one_repeat, how.repeats, how.seed, threads, report))
+
+
+def _summarise(
+    tree: Tree,
+    cut: Cut,
+    how: Resampling,
+    votes: Array,
+    leaves: Integers,
+    threads: int,
+    report: Report | None,
+) -> Stability:
+    """`leaves` are those that the columns of `votes` stand for."""
+    own, count = cut.groups[leaves], int(cut.groups.max())
+    aris, jaccards, kept = [], [], np.zeros(len(own))
+    for vote in votes:
+        drawn = vote > 0
+        found = agreement(own[drawn], vote[drawn], count)
+        aris.append(found.ari)
+        jaccards.append(found.jaccard)
+        kept[drawn] += found.is_kept
+    with np.errstate(invalid="ignore"):
+        shares = kept / (votes > 0).sum(axis=0)
+        jaccard = np.nansum(jaccards, axis=0) / np.isfinite(jaccards).sum(axis=0)
+    # The whole sample votes too, so that every two items have been seen together.
+    ballots = votes if how.resample == "order" else np.vstack([votes, own])
+    agreed = consensus(ballots.T, cut.k, threads, report)
+
+    back, labels = np.argsort(leaves), tree.labels
+    numbers = pd.RangeIndex(1, count + 1, name="group")
+    where = f"h={cut.h:g}" if cut.k is None else f"k={cut.k}"
+    if cut.k not in (None, count):
+        where += f" (a tie skips it, so the tree's own cut has {count})"
+    return Stability(
+        float(np.mean(aris)),
+        pd.DataFrame({"size": np.bincount(own)[1:], "jaccard": jaccard}, numbers),
+        pd.DataFrame({"group": cut.groups, "share": shares[back]}, labels.copy()),
+        pd.Series(
+            canonical_numbers(agreed[back], tree.label_ranks), labels.copy(), name="consensus"
+        ),
+        f"Stability of {where} over {how.repeats:,} {_REPEATS_OF[how.resample]}",
+    )
