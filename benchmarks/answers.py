@@ -1,7 +1,7 @@
 """How good each answer to ties is: python benchmarks/answers.py
 
 For each data set and method, the adjusted Rand index (ARI) of a cut with the known classes and, in
-brackets, between row orders. Needs MULTIDENDRO_REFERENCE, and takes about ten minutes.
+brackets, between row orders. Needs MULTIDENDRO_REFERENCE, and takes a few minutes.
 """
 
 import warnings

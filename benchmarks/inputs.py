@@ -61,14 +61,14 @@ def _star(n: int) -> Floats:
     return np.concatenate([arms[i] + arms[i + 1 :] for i in range(n)])
 
 
-def _grid(n: int) -> Floats:
+def grid(n: int) -> Floats:
     return np.column_stack(np.divmod(np.arange(n), int(n**0.5))).astype(float)
 
 
 def _one_huge_tie(n: int) -> Floats:
     """Half the points on a grid, and the rest in far-flung pairs that tie with it."""
     centres = np.random.default_rng(0).integers(1000, 1_000_000, (n // 4, 2))
-    return np.concatenate([_grid(n // 2), centres, centres + np.array([0, 1])])
+    return np.concatenate([grid(n // 2), centres, centres + np.array([0, 1])])
 
 
 SHAPES: dict[str, Callable[[int], Floats]] = {
@@ -76,7 +76,7 @@ SHAPES: dict[str, Callable[[int], Floats]] = {
     "all equal": lambda n: np.ones(n * (n - 1) // 2),
     "chain": lambda n: condensed(np.arange(n, dtype=float)[:, None] ** 2),
     "star": _star,
-    "grid": lambda n: condensed(_grid(n)),
+    "grid": lambda n: condensed(grid(n)),
     "100 dimensions": lambda n: condensed(np.random.default_rng(0).normal(size=(n, 100))),
     "duplicates": lambda n: condensed(np.repeat(mixture(n // 50), 50, axis=0)),
     "one huge tie": lambda n: condensed(_one_huge_tie(n)),

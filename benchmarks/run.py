@@ -143,6 +143,9 @@ def tiebreak() -> Rows:
         "sequence types": inputs.sequence_types(),
         "duplicates": inputs.SHAPES["duplicates"](10_000),
         "grid": inputs.SHAPES["grid"](10_000),
+        "grid, shuffled": inputs.condensed(
+            np.random.default_rng(0).permutation(inputs.grid(10_000))
+        ),
     }
     for name, data in given.items():
         calls = (partial(md.hclust, data, "average", tiebreak=x) for x in ("order", "data"))
