@@ -7,12 +7,10 @@ MULTIDENDRO_REFERENCE for the sequence types. All sections together take about h
 import io
 import subprocess
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import fastcluster
@@ -21,9 +19,10 @@ import large
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import reading
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
-from timing import Rows, in_new_process, measured, print_table, seconds
+from timing import Rows, measured, print_table, seconds
 
 import multidendro as md
 from multidendro import _core
@@ -183,10 +182,6 @@ def _draw(tree: md.Multidendrogram, format: str) -> None:
     plt.close(figure)
 
 
-def _read(reader: Callable[..., object], path: Path) -> tuple[float, float, float]:
-    return measured(partial(reader, path))
-
-
 def around() -> Rows:
     yield ["Job", "Seconds", "Note"]
     small = pd.DataFrame(inputs.mixture(50)).add_prefix("row", axis=0)
@@ -204,16 +199,6 @@ def around() -> Rows:
             png,
             f"PDF {pdf:.2g} s, SVG {svg:.2g} s",
         ]
-    square = md.dist(inputs.mixture(5000)).to_frame().add_prefix("s", axis=0).add_prefix("s")
-    with tempfile.TemporaryDirectory() as folder:
-        for digits in (4, 17):
-            square.round(digits).to_csv(path := Path(folder) / "matrix.csv")
-            readers = (md.read_dist, partial(pd.read_csv, index_col=0))
-            runs = [[in_new_process(_read, x, path) for x in readers] for _ in range(3)]
-            (own, _, extra), (peer, _, _) = np.min(runs, axis=0).tolist()
-            arrays = extra / 8 / square.size
-            note = f"{own / peer:.2f} of `read_csv`'s time; {arrays:.1f} square arrays"
-            yield [f"`read_dist`, 5,000 × 5,000, up to {digits} decimals", own, note]
 
 
 SECTIONS = [
@@ -228,6 +213,8 @@ SECTIONS = [
     stability,
     busy,
     around,
+    reading.reading,
+    reading.limits,
     large.tables,
     large.dask,
 ]
@@ -236,6 +223,7 @@ SECTIONS = [
 def main() -> None:
     plt.switch_backend("Agg")
     warnings.simplefilter("ignore", md.MultidendroWarning)
+    warnings.simplefilter("ignore", pd.errors.DtypeWarning)
     sections = {section.__name__: section for section in SECTIONS}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"no section {unknown.pop()}; choose from: {', '.join(sections)}")

@@ -28,8 +28,7 @@ def install() -> None:
         venv.create(ENVIRONMENT, with_pip=True)
     run("python", "-m", "pip", "install", "--quiet", "--upgrade", "pip")
     strict = "--config-settings=cmake.define.MULTIDENDRO_WERROR=ON"
-    run("python", "-m", "pip", "install", "--quiet", "-r", "ci/requirements.txt")
-    run("python", "-m", "pip", "install", "--quiet", strict, ".[test]")
+    run("python", "-m", "pip", "install", "--quiet", strict, "-r", "ci/requirements.txt", ".[test]")
 
 
 def lint() -> None:

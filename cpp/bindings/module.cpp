@@ -75,4 +75,5 @@ PYBIND11_MODULE(_core, module) {
   bind_simd(module);
   bind_proximities(module);
   bind_clustering(module);
+  bind_text(module);
 }

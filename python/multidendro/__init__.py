@@ -17,8 +17,7 @@ from ._core import version as _version
 from ._data.dist import Dist, as_dist
 from ._data.metrics import dist
 from ._data.scale import scale
-from ._read.proximities import read_dist
-from ._read.table import read_table
+from ._read.api import read_dist, read_table
 from ._tree.cophenetic import cophenetic
 from ._tree.cut import cutree
 from ._tree.multidendrogram import Multidendrogram, load

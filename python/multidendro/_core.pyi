@@ -9,6 +9,22 @@ _Forest: TypeAlias = tuple[Array, Floats, float]
 version: str
 
 class PairError(ValueError): ...
+class ScanError(ValueError): ...
+
+class Scanner:
+    def __init__(
+        self,
+        separators: str,
+        runs: bool,
+        skip: int,
+        longest_cell: int,
+        widest_row: int,
+        longest_line: int,
+        first_words: Sequence[str],
+        wanted: Integers | None,
+        /,
+    ) -> None: ...
+    def feed(self, chunk: bytes, is_last: bool, /) -> tuple[Any, ...]: ...
 
 class Method:
     single: ClassVar[Method]

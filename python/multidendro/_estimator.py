@@ -12,6 +12,8 @@ from ._base.errors import TieWarning, warn
 from ._base.noise import noise
 from ._cluster.job import Job
 from ._cluster.methods import KEYWORDS, find_linkage
+from ._data.condensed import Condensed
+from ._data.foreign import as_native, is_sparse
 from ._data.metrics import Metric
 from ._tree.cut import cutree
 from ._tree.multidendrogram import tree_face
@@ -113,6 +115,9 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         """Cluster the rows of `X`. `y` is ignored."""
         if (self.n_clusters is None) == (self.distance_threshold is None):
             raise ValueError("exactly one of n_clusters and distance_threshold must be None")
+        if not is_sparse(X):  # scikit-learn's own checks expect those to be refused
+            X = as_native(X)
+            X = X.square() if isinstance(X, Condensed) else X
         if self.metric in _ANY_DTYPE:
             checks = {"dtype": None, "ensure_all_finite": False}
             data = validate_data(self, X, skip_check_array=isinstance(X, pd.DataFrame), **checks)

@@ -7,10 +7,10 @@
 #include <utility>
 #include <vector>
 
-#include <multidendro/detail/proximities/count_tables.hpp>
-#include <multidendro/detail/trees/cophenetic.hpp>
 #include <multidendro/detail/pair_group/data_order.hpp>
+#include <multidendro/detail/proximities/count_tables.hpp>
 #include <multidendro/detail/proximities/selection.hpp>
+#include <multidendro/detail/trees/cophenetic.hpp>
 #include <multidendro/multidendro.hpp>
 
 namespace testing {

@@ -10,6 +10,7 @@ from .._base.progress import Report
 from .._base.types import Integers
 from .._data.condensed import Condensed
 from .._data.dist import Dist
+from .._data.foreign import as_native
 from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import METRICS, Metric, measured_items
@@ -20,6 +21,7 @@ def matched_items(
     tree: Tree, data: Any, metric: Metric | None, report: Report | None
 ) -> tuple[Items, Integers]:
     """The items, and where each leaf stands among them."""
+    data = as_native(data)
     given, recipe = read_input(data, _kind_of(data, tree)), tree.recipe
     # A Dist names its metric, but not the power that it had.
     is_known = recipe.dist_method in METRICS and (recipe.dist_method, recipe.kind) != (
@@ -43,7 +45,7 @@ def matched_items(
 
 
 def _kind_of(data: Any, tree: Tree) -> str:
-    if isinstance(data, Dist):
+    if isinstance(data, Dist | Condensed):
         return "auto"
     proximity = "similarity" if tree.is_similarity else "distance"
     shape = np.shape(data)

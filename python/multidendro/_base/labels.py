@@ -10,6 +10,8 @@ import pandas as pd
 
 from .types import Integers
 
+_LONGEST_SHOWN = 120
+
 
 def as_labels(labels: Iterable[Hashable] | None, count: int) -> pd.Index:
     if labels is None:
@@ -27,7 +29,9 @@ def show(label: object) -> str:
     """A label as a message quotes it."""
     if isinstance(label, tuple):
         return f"({', '.join(map(show, label))})"
-    return repr(str(label)) if isinstance(label, str) else str(label)
+    text = str(label)
+    text = text if len(text) <= _LONGEST_SHOWN else f"{text[:60]}...{text[-30:]}"
+    return repr(text) if isinstance(label, str) else text
 
 
 def show_some(labels: Iterable[object], most: int = 5) -> str:

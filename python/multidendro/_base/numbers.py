@@ -29,8 +29,6 @@ def as_array(data: Any) -> Array:
     if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
         holder = data.dtype if data.dtype.kind == "f" else object
         return np.where(np.ma.getmaskarray(data), np.nan, np.asarray(data, dtype=holder))
-    if hasattr(data, "toarray"):
-        raise ValueError("sparse matrices are not supported: pass data.toarray()")
     try:
         array = np.asarray(data)
     except ValueError:

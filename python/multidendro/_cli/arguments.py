@@ -8,6 +8,7 @@ from .._base.advice import Option
 from .._cluster.job import TIEBREAKS
 from .._cluster.methods import LINKAGES
 from .._core import version
+from .._data.condensed import SYMMETRIZERS
 from .._data.metrics import METRICS
 from .._read.proximities import LAYOUTS
 from .._tree.cut import TIES
@@ -69,7 +70,11 @@ def defaults() -> dict[str, object]:
 
 def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     switch = argparse.BooleanOptionalAction
-    parser.add_argument("file", metavar="FILE", help="text, gzip or .xlsx; - for standard input")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="text, .xlsx, .npy, Parquet or Feather, compressed or not; - for standard input",
+    )
 
     add = parser.add_argument_group("clustering").add_argument
     methods = ", ".join(linkage.name for linkage in LINKAGES)
@@ -158,6 +163,12 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     about = "A COLUMN is a name, or a position from 0."
     add = parser.add_argument_group("tables of observations", about).add_argument
     add("--alleles", action="store_true", help="the cells are allele calls")
+    add(
+        "--min-called",
+        type=float,
+        metavar="X",
+        help="leave out samples with a lower share of loci called",
+    )
     add("--label-column", metavar="COLUMN", help="the column of labels")
     add(
         "--no-label-column",
@@ -182,19 +193,35 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="columns to keep as text",
     )
+    add(
+        "--strips",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="COLUMN",
+        help="columns to show as colours in --plot, and not to cluster",
+    )
     add("--transpose", action="store_true", help="cluster the columns")
     add("--scale", action="store_true", help="turn each variable into z-scores")
 
     add = parser.add_argument_group(
-        "reading", "All but --fill are recognised unless in doubt."
+        "reading", "From --layout on, these are recognised unless in doubt."
     ).add_argument
-    add("--fill", type=float, metavar="X", help="the value of pairs that a list leaves out")
+    add("--fill", type=float, metavar="X", help="the value of pairs that are absent")
+    add(
+        "--symmetrize",
+        choices=tuple(SYMMETRIZERS),
+        help="what to make of the two directions of a pair",
+    )
+    add("--labels", metavar="FILE", help="for the rows of a matrix, one a line")
     add("--layout", choices=LAYOUTS, help="of distances or similarities")
+    add("--columns", nargs=3, metavar=("FIRST", "SECOND", "VALUE"), help="of a list of pairs")
     add("--header", action=switch, help="labels on top")
     add("--row-labels", action=switch, help="labels on the left of a matrix")
     add("--diagonal", action=switch, help="in a triangle")
     add("--sep", metavar="CHAR", help="between cells; also tab or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
+    add("--thousands", metavar="MARK", help="what separates thousands, such as , or .")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--sheet", metavar="NAME", help="of a workbook")
     add("--skip", type=int, default=0, metavar="N", help="lines to pass over at the top")

@@ -20,7 +20,7 @@ from .._tree.record import tree_record
 from .._tree.storage import to_json
 from . import writing
 from .cuts import cluster_table
-from .reading import read
+from .reading import Reading, read
 
 
 def run_cluster(options: Namespace) -> None:
@@ -53,7 +53,8 @@ def run_cluster(options: Namespace) -> None:
 
     clusters, reports = cluster_table(tree_record(tree), data, reading.members, options)
     writers = {
-        name: _writer(name, path, tree, data, clusters, options) for name, path in targets.items()
+        name: _writer(name, path, tree, reading, clusters, options)
+        for name, path in targets.items()
     }
     writing.write_all(targets, writers)
     if targets:
@@ -81,7 +82,7 @@ def _writer(
     name: str,
     path: str,
     tree: Multidendrogram,
-    data: Any,
+    reading: Reading,
     clusters: pd.DataFrame,
     options: Namespace,
 ) -> writing.Writer:
@@ -90,11 +91,13 @@ def _writer(
     if name == "json":
         return writing.text_writer(to_json(tree_record(tree)))
     if name == "plot":
-        return lambda stream: _plot(tree, options, stream, writing.picture_format(path))
+        return lambda stream: _plot(
+            tree, reading.strips, options, stream, writing.picture_format(path)
+        )
     if name == "cophenetic":
         rows = writing.matrix_rows(tree.cophenetic(options.fusion), tree_record(tree).recipe.base)
     elif name == "measures":
-        rows = writing.frame_rows(measures(tree, data).to_frame("value"), "measure")
+        rows = writing.frame_rows(measures(tree, reading.data).to_frame("value"), "measure")
     elif name == "intervals":
         rows = writing.frame_rows(tree.intervals, "node")
     else:
@@ -102,7 +105,13 @@ def _writer(
     return writing.rows_writer(rows, path)
 
 
-def _plot(tree: Multidendrogram, options: Namespace, stream: IO[bytes], format: str) -> None:
+def _plot(
+    tree: Multidendrogram,
+    strips: pd.DataFrame | None,
+    options: Namespace,
+    stream: IO[bytes],
+    format: str,
+) -> None:
     import matplotlib
 
     matplotlib.use("Agg")
@@ -114,7 +123,7 @@ def _plot(tree: Multidendrogram, options: Namespace, stream: IO[bytes], format: 
     elif options.height:
         cut |= {"h": options.height[0], "bound": options.bound}
     ax = tree.reorder("canonical").plot(
-        orientation=options.orientation, fusion=options.fusion, **cut
+        orientation=options.orientation, fusion=options.fusion, strips=strips, **cut
     )
     ax.figure.figure.savefig(stream, format=format, dpi=200)
     plt.close(ax.figure.figure)

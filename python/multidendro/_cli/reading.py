@@ -2,74 +2,104 @@
 
 import os
 from argparse import Namespace
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._base.labels import show_some
-from .._data.dist import Dist
+from .._data.dist import Dist, dist_face
 from .._data.scale import scale
-from .._read.detect import detect_distances, refuse_broken_matrix
-from .._read.matrix import Hints
-from .._read.proximities import find_proximities, naming
-from .._read.sheet import Sheet
-from .._read.table import find_table, read_table
+from .._read.api import opened, read_table
+from .._read.formats import table as tables
+from .._read.formats.shapes import Hints
+from .._read.grid import find_columns
+from .._read.proximities import find_proximities, refuse_broken_matrix
+from .._read.sheet import Settings, Sheet
 from .arguments import defaults
 
-_FOR_TABLES = ("alleles", "label_column", "drop", "text", "transpose", "scale")
-_FOR_PROXIMITIES = ("fill", "layout", "row_labels", "diagonal")
+_FOR_TABLES = (
+    "alleles",
+    "min_called",
+    "label_column",
+    "drop",
+    "text",
+    "transpose",
+    "scale",
+    "strips",
+)
+_FOR_PROXIMITIES = ("fill", "layout", "row_labels", "diagonal", "columns", "symmetrize", "labels")
 
 
 @dataclass(frozen=True)
 class Reading:
     data: Dist | pd.DataFrame
     members: pd.Series | None
+    strips: pd.DataFrame | None
     account: str
 
 
 def read(options: Namespace) -> Reading:
-    kind = _stated_kind(options)
-    members = None
-    with naming(options.file):
-        how = {
-            name: getattr(options, name) for name in ("sep", "decimal", "encoding", "sheet", "skip")
-        }
-        sheet = Sheet(options.file, **how)
-        hints = Hints(
-            "similarity" if kind == "similarity" else "distance",
-            options.header,
-            options.row_labels,
-            options.diagonal,
-        )
+    is_table, kind = _is_table(options), None if options.kind == "auto" else options.kind
+    with opened(options.file, _from_options(Settings, options), options.progress) as sheet:
         found = None
-        if kind == "auto":
-            found = detect_distances(sheet, hints, options.layout, options.fill)
-        elif kind != "observations":
-            found = find_proximities(sheet, hints, options.layout, options.fill)
-        if found is None:
-            table = find_table(
-                sheet,
-                options.alleles,
-                options.label_column,
-                options.drop,
-                options.text,
-                options.header,
+        if not is_table:
+            hints = _from_options(
+                Hints, options, kind=kind, may_be_table=is_table is None, must_ask=True
             )
-            if kind == "auto":
-                refuse_broken_matrix(table)
-            if options.members in table.columns:
-                members = table.pop(options.members)
-    if members is None and options.members is not None:
-        members = _read_members(options.members)
+            found = find_proximities(sheet, hints)
+        if found is None:
+            table, members, strips = _read_table(sheet, options, may_be_matrix=is_table is None)
+    if found is not None or members is None:
+        members = None if options.members is None else _read_members(options.members)
+    notes = "".join(f"; {note}" for note in sheet.guesses.notes)
     if found is not None:
         given, form = found
         what = "similarities" if given.kind == "similarity" else "distances"
-        return Reading(given, members, f"{what} between {_items(given.labels)}, as a {form}")
+        return Reading(
+            dist_face(given),
+            members,
+            None,
+            f"{what} between {_items(given.labels)}, as a {form}{notes}",
+        )
     table = _reshape(table, options)
-    what = "allele profiles" if options.alleles else "observations"
-    columns = f"{table.shape[1]:,} columns used: {show_some(table.columns, 20)}"
-    return Reading(table, members, f"{what} of {_items(table.index)}; {columns}")
+    return Reading(table, members, strips, _account_of_table(table, options.alleles) + notes)
+
+
+def _from_options(record: Any, options: Namespace, **own: Any) -> Any:
+    """A record whose fields have the names of options."""
+    names = (field.name for field in fields(record) if field.name not in own)
+    return record(**own, **{name: getattr(options, name) for name in names})
+
+
+def _read_table(
+    sheet: Sheet, options: Namespace, *, may_be_matrix: bool
+) -> tuple[pd.DataFrame, pd.Series | None, pd.DataFrame | None]:
+    """The table, and its columns of members and of strips apart from it."""
+    # Among alleles, a column that is wanted as a strip would be left out as no locus.
+    text = [*options.text, *(options.strips if options.alleles else ())]
+    table = tables.read(sheet, _from_options(tables.TableHints, options, text=text))
+    if may_be_matrix:
+        refuse_broken_matrix(table)
+    members = table.pop(options.members) if options.members in table.columns else None
+    if not options.strips:
+        return table, members, None
+    strips = table.iloc[:, find_columns(options.strips, table.columns.tolist())]
+    return table.drop(columns=strips.columns), members, strips
+
+
+def _account_of_table(table: pd.DataFrame, are_alleles: bool) -> str:
+    parts = [
+        f"{'allele profiles' if are_alleles else 'observations'} of {_items(table.index)}",
+        f"{table.shape[1]:,} columns used: {show_some(table.columns, 20)}",
+    ]
+    kinds = np.array([dtype.kind for dtype in table.dtypes.tolist()], "U1")
+    for what, kind in {"categories": "OU", "dates": "M"}.items():
+        if not are_alleles and len(columns := table.columns[np.isin(kinds, list(kind))]):
+            parts.append(f"as {what}: {show_some(columns, 20)}")
+    missing = int(table.isna().to_numpy().sum())
+    return "; ".join([*parts, f"{missing:,} of {table.size:,} cells missing"])
 
 
 def _items(labels: pd.Index) -> str:
@@ -77,8 +107,8 @@ def _items(labels: pd.Index) -> str:
     return f"{len(labels):,} items ({names})"
 
 
-def _stated_kind(options: Namespace) -> str:
-    """`kind`, or what the other options imply. A metric alone does not make a matrix a table."""
+def _is_table(options: Namespace) -> bool | None:
+    """What the options say, if anything. A metric alone does not make a matrix a table."""
     unset = defaults()
     tables, proximities = (
         [f"--{x.replace('_', '-')}" for x in names if getattr(options, x) != unset[x]]
@@ -88,7 +118,9 @@ def _stated_kind(options: Namespace) -> str:
         (tables if options.kind == "observations" else proximities).append(f"--kind {options.kind}")
     if tables and proximities:
         raise ValueError(f"{tables[0]} is for observations, and does not go with {proximities[0]}")
-    return "observations" if tables else str(options.kind)
+    if options.strips and options.transpose:
+        raise ValueError("--strips describes rows, and does not go with --transpose")
+    return bool(tables) if tables or proximities else None
 
 
 def _read_members(name: str) -> pd.Series:

@@ -19,7 +19,7 @@ from .._base.files import write_whole
 from .._base.labels import label_text
 from .._data.condensed import pair_index
 from .._data.dist import Dist
-from .._read.numbers import is_number
+from .._read.words import is_number
 from .arguments import OUTPUTS
 
 Writer = Callable[[IO[bytes]], object]
@@ -30,7 +30,7 @@ def checked_targets(options: Namespace) -> dict[str, str]:
     """The path of each output that was asked for."""
     targets = {x: getattr(options, x) for x in OUTPUTS if getattr(options, x) is not None}
     taken: dict[object, str] = {}
-    for path in (options.file, options.members):
+    for path in (options.file, options.members, options.labels):
         if path is not None and (identity := _identity(path)) is not None:
             taken[identity] = "the input"
     for name, path in targets.items():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,14 +16,26 @@ from .._base.noise import noise
 from .._base.types import Array, Integers, read_only
 
 KINDS = ("distance", "similarity")
+SYMMETRIZERS: dict[str, Callable[[Any, Any], Any]] = {
+    "mean": lambda a, b: np.where(a == b, a, a / 2 + b / 2),
+    "min": np.minimum,
+    "max": np.maximum,
+}
 _CHUNK = 1 << 20
 
 
 def pair_index(n: int, one: Any, other: Any) -> Integers:
     """Where the pair of two different items stands in a condensed matrix."""
-    i, j = np.minimum(one, other).astype(np.int64), np.maximum(one, other)
-    index: Integers = i * (2 * n - i - 3) // 2 + j - 1
+    i, j = np.minimum(one, other).astype(np.int64, copy=False), np.maximum(one, other)
+    index: Integers = (i * (2 * n - 3 - i) >> 1) + j - 1
     return index
+
+
+def both_ways(one: Array, other: Array, symmetrize: str) -> Array:
+    """One value for the two directions of each pair. A direction that is missing does not count."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        both = SYMMETRIZERS[symmetrize](one, other)
+    return np.where(np.isnan(one), other, np.where(np.isnan(other), one, both))
 
 
 def similarity_base(diagonal: float | None, largest: float) -> float:

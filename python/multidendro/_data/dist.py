@@ -16,7 +16,8 @@ from .._base.label_codec import pickle_labels, unpickle_labels
 from .._base.labels import as_labels, positions, show_some
 from .._base.numbers import array_numbers, as_array
 from .._base.types import Array
-from .condensed import KINDS, Condensed
+from .condensed import KINDS, SYMMETRIZERS, Condensed
+from .foreign import as_native
 from .pairs import condense_pairs
 from .square import Square
 
@@ -47,7 +48,12 @@ class Dist(NDArrayOperatorsMixin):
 
     @classmethod
     def from_pairs(
-        cls, frame: pd.DataFrame, *, kind: str = "distance", fill: float | None = None
+        cls,
+        frame: pd.DataFrame,
+        *,
+        kind: str = "distance",
+        fill: float | None = None,
+        symmetrize: str | None = None,
     ) -> Dist:
         """Make a Dist from a table with one pair a row.
 
@@ -59,6 +65,8 @@ class Dist(NDArrayOperatorsMixin):
         kind : {"distance", "similarity"}
         fill : float, optional
             The value of absent pairs, which are otherwise an error.
+        symmetrize : {"mean", "min", "max"}, optional
+            What to make of a pair whose two directions differ.
 
         Examples
         --------
@@ -68,7 +76,8 @@ class Dist(NDArrayOperatorsMixin):
         array([3., 9., 7.])
         """
         check_choice("kind", kind, KINDS)
-        return dist_face(condense_pairs(frame, kind, fill))
+        found = condense_pairs(as_native(frame), _checked(symmetrize), fill)
+        return dist_face(replace(found, kind=kind))
 
     @property
     def labels(self) -> pd.Index:
@@ -189,6 +198,7 @@ def as_dist(
     *,
     kind: str = "distance",
     method: str | None = None,
+    symmetrize: str | None = None,
 ) -> Dist:
     """Mark a matrix as distances or similarities.
 
@@ -203,6 +213,8 @@ def as_dist(
     kind : {"distance", "similarity"}
     method : str, optional
         The metric's name. "sqeuclidean" tells centroid and median linkage that all is well.
+    symmetrize : {"mean", "min", "max"}, optional
+        What to make of a pair whose two directions differ.
 
     Examples
     --------
@@ -213,16 +225,21 @@ def as_dist(
     check_choice("kind", kind, KINDS)
     if method is not None and not isinstance(method, str):
         raise ValueError(f"method must be the name of a metric, not {method!r}")
-    found = as_condensed(matrix, kind)
+    found = as_condensed(matrix, kind, _checked(symmetrize))
     index = found.labels if labels is None else as_labels(labels, len(found.labels))
     method = found.method if method is None else method
     return dist_face(replace(found, labels=index, method=method).checked())
 
 
-def as_condensed(matrix: Any, kind: str) -> Condensed:
+def _checked(symmetrize: str | None) -> str | None:
+    return None if symmetrize is None else check_choice("symmetrize", symmetrize, SYMMETRIZERS)
+
+
+def as_condensed(matrix: Any, kind: str, symmetrize: str | None = None) -> Condensed:
     """The values have yet to be checked for NaN, as the engine's first scan does."""
-    if isinstance(matrix, Dist):
-        return replace(matrix._record, kind=kind)
+    matrix = matrix._record if isinstance(matrix, Dist) else as_native(matrix)
+    if isinstance(matrix, Condensed):
+        return replace(matrix, kind=kind)
     if not isinstance(matrix, pd.DataFrame):
         matrix = array_numbers(as_array(matrix), "a matrix")
     if matrix.ndim == 1:
@@ -234,7 +251,7 @@ def as_condensed(matrix: Any, kind: str) -> Condensed:
             f"a {kind} matrix must be square, but this one has {matrix.shape[0]} rows and "
             f"{matrix.shape[1]} columns; if a column holds the labels, make it the index"
         )
-    return Square(matrix).condensed(kind)
+    return Square(matrix).condensed(kind, symmetrize)
 
 
 def _count_items(length: int) -> int:

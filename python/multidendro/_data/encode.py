@@ -140,6 +140,10 @@ def _amounts(column: pd.Series) -> Floats | None:
         if not column.cat.ordered:
             return None
         column = column.cat.codes.where(column.notna())
+    elif isinstance(column.dtype, pd.PeriodDtype):
+        column = pd.Series(pd.PeriodIndex(column).asi8, column.index).where(
+            column.notna().to_numpy()
+        )
     elif column.dtype.kind in "mM" or pd.api.types.infer_dtype(column) in ("date", "datetime"):
         times: Any = column if column.dtype.kind == "m" else pd.to_datetime(column, utc=True)
         column = (times - times.min()) / pd.Timedelta(seconds=1)

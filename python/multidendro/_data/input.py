@@ -6,11 +6,12 @@ import pandas as pd
 
 from .._base.advice import advise
 from .._base.checks import check_choice
-from .._base.errors import AdvisingError
+from .._base.errors import AdvisingError, DataWarning, warn
 from .._base.labels import match_columns
 from .._base.numbers import NotNumbersError, as_array
 from .condensed import KINDS, Condensed
-from .dist import Dist, as_condensed, dist_record
+from .dist import Dist, as_condensed, dist_face, dist_record
+from .foreign import as_native, is_sparse
 from .square import Square
 
 WHICH_KIND = advise(
@@ -23,6 +24,11 @@ WHICH_KIND = advise(
 def read_input(data: Any, kind: str) -> Condensed | pd.DataFrame:
     """Proximities, or observations as a frame."""
     check_choice("kind", kind, ("auto", "observations", *KINDS))
+    if is_sparse(data) and kind != "observations":
+        return _from_sparse(read_input(as_native(data), kind))
+    data = as_native(data)
+    if isinstance(data, Condensed):
+        data = dist_face(data)
     if kind == "observations":
         return as_observations(data)
     if kind != "auto":
@@ -43,6 +49,16 @@ def read_input(data: Any, kind: str) -> Condensed | pd.DataFrame:
             raise
         return frame
     return square.condensed("distance") if holds_distances(square) else frame
+
+
+def _from_sparse(given: Condensed | pd.DataFrame) -> Condensed | pd.DataFrame:
+    if isinstance(given, Condensed) and given.kind == "distance" and not given.values.all():
+        warn(
+            "the sparse matrix was read as distances, so the pairs that it leaves out are 0 apart; "
+            "if they are far apart, fill them in",
+            DataWarning,
+        )
+    return given
 
 
 def holds_distances(square: Square) -> bool:
@@ -66,7 +82,7 @@ def holds_distances(square: Square) -> bool:
 
 
 def as_observations(data: Any) -> pd.DataFrame:
-    if isinstance(data, Dist):
+    if isinstance(data := as_native(data), Dist | Condensed):
         raise ValueError("a Dist holds proximities already, and cannot be read as observations")
     if isinstance(data, pd.Series):
         frame = data.to_frame()

@@ -21,6 +21,7 @@ from .dist import Dist, dist_face
 from .input import as_observations
 from .items import Items
 from .sources import BitTable, CodeTable, GowerTable, NumberTable, Source, StoredMatrix
+from .text_columns import with_bits
 
 Metric: TypeAlias = str | Callable[[Any, Any], float]
 
@@ -130,6 +131,9 @@ def measured_items(
         name = _ALIASES.get(name, name)
     if check_number("p", p, finite=False) != 2 and name != "minkowski":
         raise ValueError("p is the power of the metric 'minkowski', and goes with no other")
+    if name is not None:
+        takes_text = METRICS[name] in (_on_categories, _on_mixed)
+        frame = with_bits(frame, name, takes_bits=METRICS[name] is _on_bits, takes_text=takes_text)
     explain = partial(_why_undefined, frame, name)
     if name is not None:
         return Items(

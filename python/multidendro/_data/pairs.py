@@ -10,50 +10,81 @@ from .._base.errors import AdvisingError
 from .._base.labels import show
 from .._base.noise import noise
 from .._base.numbers import column_numbers
-from .condensed import Condensed, pair_index
+from .._base.types import Array, Floats, Integers
+from .condensed import Condensed, both_ways, pair_index
 
 
-def condense_pairs(frame: pd.DataFrame, kind: str, fill: float | None) -> Condensed:
+def condense_pairs(frame: pd.DataFrame, symmetrize: str | None, fill: float | None) -> Condensed:
     if not isinstance(frame, pd.DataFrame) or frame.shape[1] != 3:
         raise ValueError("pairs must be a DataFrame of three columns: label, label, value")
     if frame.empty:
         raise ValueError("there is nothing to cluster: the table of pairs has no rows")
-    given = column_numbers(frame.iloc[:, 2], "a table of pairs")
-    values = given.astype(np.float64)
+    values = column_numbers(frame.iloc[:, 2], "a table of pairs")
     ends = pd.concat([frame.iloc[:, 0], frame.iloc[:, 1]], ignore_index=True)
     codes, labels = pd.factorize(ends.take(np.arange(len(ends)).reshape(2, -1).T.ravel()))
     if (codes < 0).any():
         raise ValueError(f"row {show(frame.index[int(codes.argmin()) // 2])} lacks a label")
-    n = len(labels)
-    i, j = np.sort(codes.astype(np.int64).reshape(-1, 2), axis=1).T
-    present = ~np.isnan(values)
+    return condense_codes(
+        codes.astype(np.int64).reshape(-1, 2), pd.Index(labels), values, symmetrize, fill
+    )
+
+
+def condense_codes(
+    codes: Integers, labels: pd.Index, given: Array, symmetrize: str | None, fill: float | None
+) -> Condensed:
+    """`codes` has the places of each pair's two labels."""
+    n, values, (i, j) = len(labels), given.astype(np.float64, copy=False), codes.T
+    size, present = n * (n - 1) // 2, ~np.isnan(values)
     diagonal = float(values.max(initial=-np.inf, where=present & (i == j)))
-    i, j, values = (column[present & (i != j)] for column in (i, j, values))
+    if not (is_pair := present & (i != j)).all():
+        i, j, values = i[is_pair], j[is_pair], values[is_pair]
+    if fill is None and len(values) < size:
+        raise _missing_pair(i, j, labels)
+    memory.require(
+        8 * size * (1 if symmetrize is None else 5), f"a condensed matrix of {n:,} items"
+    )
+    slack = noise(np.abs(values).max(initial=0, where=np.isfinite(values)), given.dtype)
 
-    # Sorting brings a pair's repeats together, lowest value first.
-    index = pair_index(n, i, j)
-    sorter = np.lexsort([values, index])
-    first = sorter[np.diff(index[sorter], prepend=-1) != 0]
-    last = sorter[np.diff(index[sorter], append=-1) != 0]
-    low, high = values[first], values[last]
-    largest = np.abs(values).max(initial=0, where=np.isfinite(values))
-    if (conflicts := high > low + noise(largest, given.dtype)).any():
-        at = int(conflicts.argmax())
-        raise ValueError(
-            f"the pair {show(labels[i[first[at]]])} and {show(labels[j[first[at]]])} has two "
-            f"values, {low[at]} and {high[at]}; keep one of them"
-        )
+    def scattered(rows: Array | slice) -> Floats:
+        """A pair's repeats must agree but for rounding."""
+        index, own, condensed = pair_index(n, i[rows], j[rows]), values[rows], np.full(size, np.nan)
+        condensed[index] = own
+        if len(differing := np.unique(index[condensed[index] != own])):
+            repeats = np.flatnonzero(np.isin(index, differing))
+            repeats = repeats[np.lexsort([own[repeats], index[repeats]])]
+            low = own[repeats[np.diff(index[repeats], prepend=-1) != 0]]
+            high = own[repeats[np.diff(index[repeats], append=-1) != 0]]
+            if (conflicts := high > low + slack).any():
+                at = int(conflicts.argmax())
+                one, other = (
+                    show(labels[x]) for x in Condensed(condensed, labels).pair_at(differing[at])
+                )
+                way = advise(", or combine the two directions with {}", ("symmetrize", "mean"))
+                raise AdvisingError(
+                    f"the pair {one} and {other} has two values, {low[at]} and {high[at]}; keep one of them"
+                    + (way if symmetrize is None else "")
+                )
+            condensed[differing] = low / 2 + high / 2
+        return condensed
 
-    size = n * (n - 1) // 2
-    if fill is None and len(first) < size:
-        one = int((np.bincount(np.r_[i[first], j[first]], minlength=n) < n - 1).argmax())
-        other = np.setdiff1d(np.arange(n), np.r_[one, j[i == one], i[j == one]])[0]
-        raise AdvisingError(
-            f"the pair {show(labels[one])} and {show(labels[other])} has no value "
-            f"({size - len(first):,} of {size:,} pairs are missing); "
-            + advise("add it, or give the value of absent pairs with {}", "fill")
-        )
-    memory.require(8 * size, f"a condensed matrix of {n:,} items")
-    condensed = np.full(size, 0.0 if fill is None else check_number("fill", fill))
-    condensed[index[first]] = np.where(low == high, low, low / 2 + high / 2)
-    return Condensed(condensed, pd.Index(labels), kind, None, diagonal).checked()
+    if symmetrize is None:
+        condensed = scattered(slice(None))
+    else:
+        condensed = both_ways(scattered(i < j), scattered(i > j), symmetrize)
+    if fill is not None:
+        condensed[np.isnan(condensed)] = check_number("fill", fill)
+    elif np.isnan(condensed).any():
+        raise _missing_pair(i, j, labels)
+    return Condensed(condensed, labels, diagonal=diagonal).checked()
+
+
+def _missing_pair(i: Integers, j: Integers, labels: pd.Index) -> AdvisingError:
+    n, size = len(labels), len(labels) * (len(labels) - 1) // 2
+    first = np.unique(pair_index(n, i, j), return_index=True)[1]
+    one = int((np.bincount(np.r_[i[first], j[first]], minlength=n) < n - 1).argmax())
+    other = np.setdiff1d(np.arange(n), np.r_[one, j[i == one], i[j == one]])[0]
+    return AdvisingError(
+        f"the pair {show(labels[one])} and {show(labels[other])} has no value "
+        f"({size - len(first):,} of {size:,} pairs are missing); "
+        + advise("add it, or give the value of absent pairs with {}", "fill")
+    )

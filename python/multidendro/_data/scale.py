@@ -12,6 +12,7 @@ from .._base.labels import positions, show, show_some
 from .._base.numbers import array_numbers, as_array, column_numbers
 from .._base.types import Floats
 from . import encode
+from .foreign import as_native
 from .input import as_observations
 
 
@@ -38,7 +39,7 @@ def scale(data: Any, center: Any = True, scale: Any = True) -> Any:
     >>> md.scale([1, 2, 6]).round(4)
     array([-0.7559, -0.378 ,  1.1339])
     """
-    frame = as_observations(data)
+    frame = as_observations(data := as_native(data))
     centres, divisors = _by_column("center", center, frame), _by_column("scale", scale, frame)
     cells = encode.numbers(frame, "scale", may_shift=centres is True)
     result = np.empty(cells.shape)

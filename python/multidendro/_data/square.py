@@ -14,10 +14,14 @@ from .._base.labels import is_default_range, match_columns, show
 from .._base.noise import noise, noise_share
 from .._base.numbers import column_numbers, plain_values
 from .._base.types import Array, Floats
-from .condensed import Condensed
+from .condensed import Condensed, both_ways
 
 _STRIP = 64
 _SMALL = 256
+
+
+class MissingPairError(ValueError):
+    """A cell of a square table is empty."""
 
 
 @dataclass
@@ -94,24 +98,40 @@ class Square:
     def _tolerance(self) -> float:
         return float(noise(self._survey.largest, self._coarsest))
 
-    def condensed(self, kind: str) -> Condensed:
+    def condensed(
+        self, kind: str, symmetrize: str | None = None, *, allows_gaps: bool = False
+    ) -> Condensed:
         diagonal = float(self.diagonal.max(initial=-np.inf, where=np.isfinite(self.diagonal)))
-        values = self._values()
+        values = self._values(symmetrize, allows_gaps)
         found = Condensed(values, self.labels, kind, None, diagonal)
         if values.min(initial=0) < 0 and not found.has_negatives():
             np.maximum(values, 0, out=values)
         return found
 
-    def _values(self) -> Array:
+    def _values(self, symmetrize: str | None, allows_gaps: bool) -> Array:
         """One value a pair, from a symmetric table or from one that gives each pair once."""
         survey = self._survey
-        if survey.half_empty or (survey.half_zero and not self.is_symmetric):
+        is_half_zero = self.is_triangular if symmetrize else survey.half_zero
+        if survey.half_empty or (is_half_zero and not self.is_symmetric):
             for first, upper, lower in self._strips():
                 blank = np.isnan(upper) if survey.half_empty else upper == 0
                 self._store(first, np.where(blank, lower, upper))
-        elif survey.first_missing is not None:
+        elif symmetrize is not None or (allows_gaps and survey.worst_gap <= self._tolerance):
+            if not self.is_symmetric or survey.worst_gap > 0:
+                self._condensed = self._condensed.astype(
+                    np.promote_types(self._dtype, np.float32)
+                    if self._dtype.kind == "f"
+                    else np.float64,
+                    copy=False,
+                )
+                for first, upper, lower in self._strips():
+                    self._store(
+                        first,
+                        both_ways(upper.astype(float), lower.astype(float), symmetrize or "mean"),
+                    )
+        elif survey.first_missing is not None and not allows_gaps:
             i, j = survey.first_missing
-            raise ValueError(
+            raise MissingPairError(
                 f"the matrix has no value for {show(self.labels[i])} and {show(self.labels[j])}; "
                 "fill it in, or drop one of the two items"
             )
@@ -120,8 +140,8 @@ class Square:
             one, other = show(self.labels[i]), show(self.labels[j])
             raise AdvisingError(
                 f"the matrix is not symmetric: {one} to {other} is {self._columns[j][i]}, but "
-                f"{other} to {one} is {self._columns[i][j]}; correct it, or take the mean of the "
-                "matrix and its transpose. "
+                f"{other} to {one} is {self._columns[i][j]}; "
+                + advise("correct it, or combine the two with {}. ", ("symmetrize", "mean"))
                 + advise("If the rows are observations, use {}", ("kind", "observations"))
             )
         return self._condensed

@@ -1,86 +1,104 @@
-"""Rows of one length as columns, by pandas' C parser."""
+"""Rows of one width, as columns."""
 
-import io
-import warnings
-from collections.abc import Callable, Collection, Iterable
+import csv
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._base import memory
-from .._base.types import Floats
-from .numbers import CELL, NO_NUMBER, ROW, Numbers, parse
-from .sheet import Row
-from .source import FileError
+from .._base.advice import advise
+from .._base.labels import show_some
+from .._base.types import Integers
+from .cells import Cells
+from .frame import Frame
+from .guesses import FileError
+from .separator import SAMPLE
+from .text import Text
+
+_BATCH = 1 << 20  # cells
 
 
 class Grid:
-    def __init__(self, rows: Iterable[Row], width: int, numbers: Numbers) -> None:
-        self.lines: list[int] = []
-        self.numbers, self._width = numbers, width
-        text, checked = io.BytesIO(), 0
-        for row in rows:
-            cells = row.text
-            if row.width != width:
-                if row.width < width or len(row.filled) > width:
-                    count = min(row.width, max(width, len(row.filled)))
-                    raise FileError(
-                        f"line {row.line} has {count} cell{'s' if count > 1 else ''} where {width} "
-                        f"are expected ({row.text.replace(CELL, ' | ')[:60]!r}); correct or remove "
-                        "it, put quotes around text that holds the separator, or set sep or skip"
-                    )
-                cells = CELL.join(cells.split(CELL)[:width])
-            text.write(f"{cells}{ROW}".encode())
-            self.lines.append(row.line)
-            if (size := len(self.lines) * width) > 2 * checked:
-                checked = size
-                memory.require(16 * size, f"reading the table up to line {row.line}")
-        if not self.lines:
+    def __init__(self, frame: Frame, *, is_checked: bool = True) -> None:
+        self.cells, self.rows = frame.cells, frame.body
+        rows, names = self.rows, frame.names
+        if rows.size == 0:
             raise FileError("the file has a header but no rows")
-        self._text = text.getvalue()
-        first = self._text[: self._text.index(ROW.encode())].decode()
-        self.first_row = Row(self.lines[0], first, False).cells
+        # Separators at the ends of the lines make no columns.
+        usual, most_filled = int(np.median(rows.width[:SAMPLE])), int(rows.filled.max())
+        if names is None:
+            names = [""] * min(usual, most_filled)
+        elif frame.header is not None:
+            room = int(frame.rows.width[frame.header])
+            if (
+                room == usual - 1
+                and (rows.filled[:SAMPLE] == usual).any()
+                and 2 * (rows.width == usual).sum() > rows.size
+            ):
+                names = ["", *names]  # R leaves out the name of the column of labels
+                room += 1
+            names += [""] * (min(room, usual, most_filled) - len(names))
+        self.names: list[str] = names
+        self.has_header = frame.header is not None
+        if is_checked:
+            self.check_widths()
 
-    def texts(self, columns: Collection[int]) -> dict[int, pd.Categorical]:
-        """Those columns, as the text that they were, less surrounding spaces."""
-        frame = self._parse(columns, dtype=object, na_filter=False)
-        found: dict[int, Any] = {}
-        for at in columns:
-            codes, raw = pd.factorize(frame[at].to_numpy())
-            merged, names = pd.factorize(np.array([text.strip() for text in raw], object))
-            found[at] = pd.Categorical.from_codes(merged[codes], pd.Index(names, dtype="object"))
-        return found
+    @classmethod
+    def of_table(cls, table: pd.DataFrame) -> "Grid":
+        # The column of positions keeps a row that is all gaps from vanishing.
+        text = table.assign(**{"": range(len(table))}).to_csv(index=False, quoting=csv.QUOTE_ALL)
+        cells = Cells(Text.of(text.encode()), ",")
+        return cls(Frame(cells, cells.rows, 0, 1), is_checked=False)
 
-    def plain_numbers(self, columns: Collection[int]) -> dict[int, pd.Series]:
-        """Those of the columns that hold nothing but numbers with decimal points, and gaps."""
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            frame = self._parse(columns, na_values=list(NO_NUMBER))
-        found = {at: frame[at] for at in columns if frame[at].dtype.kind in "iuf"}
-        for at, column in list(found.items()):
-            # Whole numbers that a double would round are left to be read from their text.
-            if column.dtype.kind == "f" and (column.abs() >= 2**53).any():
-                del found[at]
-            elif column.dtype.kind == "f" and (column % 1 > 0).any():
-                self.numbers.saw_points(self.place(int((column % 1 > 0).argmax()), at))
-        return found
-
-    def to_numbers(self, texts: pd.Categorical, column: int, name: str = "") -> Floats:
-        values = self.numbers.read(CELL.join(texts.categories), self.placer(texts, column, name))
-        return values.take(texts.codes)
-
-    def placer(self, texts: pd.Categorical, column: int, name: str = "") -> Callable[[int], str]:
-        """Where each of a column's distinct texts first stands."""
-        return lambda code: self.place(int((texts.codes == code).argmax()), column, name)
-
-    def place(self, row: int, column: int, name: str = "") -> str:
-        return f"line {self.lines[row]}, column {column + 1}" + (f" ({name!r})" if name else "")
-
-    def _parse(self, columns: Collection[int], **options: Any) -> pd.DataFrame:
-        if not columns:
-            return pd.DataFrame()
-        names = list(range(self._width))
-        return parse(
-            self._text, sep=CELL, lineterminator=ROW, names=names, usecols=list(columns), **options
+    def check_widths(self) -> None:
+        rows, width = self.rows, len(self.names)
+        if not (is_odd := (rows.width < width) | (rows.filled > width)).any():
+            return
+        row = int(is_odd.argmax())
+        count = rows.width[row] if rows.width[row] < width else rows.filled[row]
+        start = " | ".join(self.cells.texts(rows.span(row)[:12]))[:60]
+        raise FileError(
+            f"line {rows.line[row]} has {count} cell{'s' if count > 1 else ''} where {width} are "
+            f"expected ({start!r}); correct or remove it, put quotes around text that holds the "
+            + advise("separator, or set {} or {}", "sep", "skip")
         )
+
+    def column(self, column: int) -> Integers:
+        return self.rows.start + column
+
+    def coded(self, column: int) -> tuple[Integers, list[str]]:
+        return self.cells.coded(self.column(column))
+
+    def batches(self, columns: Sequence[int]) -> Iterator[tuple[Integers, Integers]]:
+        """Some columns at a time, and their cells, with one row a column."""
+        step, wanted = max(1, _BATCH // self.rows.size), np.array(columns, np.int64)
+        for first in range(0, len(wanted), step):
+            some = wanted[first : first + step]
+            yield some, some[:, None] + self.rows.start
+
+    def column_of(self, cell: int) -> int:
+        return int(cell - self.rows.start[np.searchsorted(self.rows.start, cell, side="right") - 1])
+
+
+def find_columns(wanted: Any, names: Sequence[object]) -> list[int]:
+    """The positions of the columns that are given by name, or by position from 0."""
+    found = []
+    for column in (
+        wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    ):
+        spellings = (
+            {column, unicodedata.normalize("NFC", column).lstrip("#")}
+            if isinstance(column, str)
+            else {column}
+        )
+        places = [at for at, name in enumerate(names) if name in spellings]
+        if not places and str(column).isdecimal() and int(column) < len(names):
+            places = [int(column)]
+        if not places:
+            raise FileError(
+                f"there is no column {column!r}; the columns are {show_some(names, 12)}"
+            )
+        found += places
+    return found

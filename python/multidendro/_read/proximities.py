@@ -1,123 +1,149 @@
-"""`read_dist`."""
+"""From whatever format a file has to its proximities, whole and of a known kind."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from .._base.advice import advise
-from .._base.checks import check_choice
-from .._base.errors import message_of
-from .._base.memory import TooLargeError
-from .._data.condensed import KINDS
-from .._data.dist import Dist, as_dist
-from .matrix import Hints, read_matrix
-from .numbers import is_word
-from .pairs import find_first_pair, read_pairs
+from .._base.checks import check_choice, check_number
+from .._base.labels import as_labels, show
+from .._base.noise import noise
+from .._data.condensed import KINDS, SYMMETRIZERS, Condensed
+from .._data.input import WHICH_KIND, holds_distances
+from .._data.square import MissingPairError, Square
+from .container import Container
+from .formats import PROXIMITY_FORMATS
+from .formats.shapes import Found, Hints, NoMatrixError
+from .guesses import DoubtError, FileError, Guesses
+from .numbers import BadCellError
 from .sheet import Sheet
-from .source import FileError
+from .text import decoded
 
 LAYOUTS = ("matrix", "pairs")
 
 
-def read_dist(
-    path: Any,
-    *,
-    kind: str = "distance",
-    fill: float | None = None,
-    layout: str | None = None,
-    header: bool | None = None,
-    row_labels: bool | None = None,
-    diagonal: bool | None = None,
-    sep: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    skip: int = 0,
-) -> Dist:
-    """Read distances or similarities: a square matrix, a triangle, PHYLIP, or one pair a line.
-
-    The form of the file is recognised. Where it is in doubt, the error names the option to give.
-
-    Parameters
-    ----------
-    path : str, path or open file
-        Text, gzip or .xlsx; "-" is standard input.
-    kind : {"distance", "similarity"}
-    fill : float, optional
-        The value of the pairs that a list of pairs leaves out.
-    layout : {"matrix", "pairs"}, optional
-    header, row_labels, diagonal : bool, optional
-        Whether there are labels on top, labels on the left, and a diagonal in a triangle.
-    sep, decimal, encoding, sheet, skip
-        As in `read_table`.
-
-    Returns
-    -------
-    Dist
-        Labels are the text that they were; without any, items are numbered from 0.
-
-    Examples
-    --------
-    >>> import io, numpy as np, multidendro as md
-    >>> np.asarray(md.read_dist(io.StringIO("4\\nw\\nx 1\\ny 2 3\\nz 4 5 6")))
-    array([1., 2., 4., 3., 5., 6.])
-    """
-    hints = Hints(check_choice("kind", kind, KINDS), header, row_labels, diagonal)
-    with naming(path):
-        opened = Sheet(path, sep=sep, decimal=decimal, encoding=encoding, sheet=sheet, skip=skip)
-        return find_proximities(opened, hints, layout, fill)[0]
-
-
-@contextmanager
-def naming(path: Any) -> Iterator[None]:
-    """Put the file's name before any complaint about its content."""
+def find_proximities(sheet: Sheet, hints: Hints) -> tuple[Condensed, str] | None:
+    """With the name of their format. None, if the hints allow it, for a table of observations."""
+    for name, choices in {"kind": KINDS, "layout": LAYOUTS, "symmetrize": SYMMETRIZERS}.items():
+        if (value := getattr(hints, name)) is not None:
+            check_choice(name, value, choices)
+    form = next(x for x in PROXIMITY_FORMATS if x.recognises(sheet, hints))
     try:
-        yield
-    except TooLargeError:
+        found = form.read(sheet, hints)
+    except (NoMatrixError, BadCellError):
+        is_last_resort = form in (PROXIMITY_FORMATS[0], PROXIMITY_FORMATS[-1])
+        if hints.may_be_table and is_last_resort and not sheet.is_ragged:
+            return None
         raise
-    except ValueError as error:
-        name = getattr(path, "name", "the input") if hasattr(path, "read") else path
-        raise FileError(
-            f"{'standard input' if name == '-' else name}: " + message_of(error)
-        ) from None
+    if hints.may_be_table and found.is_plain_square and not _is_matrix(found.given):
+        return None
+    sheet.guesses.add(found.guesses)
+    given = _whole(found, hints, sheet.guesses)
+    if hints.kind is None and found.kind is None:
+        _check_kind(given, hints.must_ask, sheet.guesses)
+    return replace(given, kind=hints.kind or found.kind or "distance"), found.name
 
 
-def find_proximities(
-    sheet: Sheet, hints: Hints, layout: str | None, fill: float | None
-) -> tuple[Dist, str]:
-    """The proximities, and the name of their form."""
+def _is_matrix(square: Condensed | Square) -> bool:
+    if isinstance(square, Condensed) or square.is_labelled:
+        return True
+    return (square.n > 2 and (square.is_symmetric or square.is_triangular)) or holds_distances(
+        square
+    )
 
-    def from_pairs() -> tuple[Dist, str]:
-        if (pairs := read_pairs(sheet, hints.header)) is None:
-            raise FileError("a list of pairs needs three columns: label, label, value")
-        return Dist.from_pairs(pairs, kind=hints.kind, fill=fill), "list of pairs"
 
-    def from_matrix() -> tuple[Dist, str]:
-        if fill is not None:
-            raise FileError("fill is for a list of pairs, and this file is not one")
-        form = read_matrix(sheet, hints)
-        return as_dist(form.to_frame(), kind=hints.kind), form.name
-
-    if layout is not None:
-        return from_pairs() if check_choice("layout", layout, LAYOUTS) == "pairs" else from_matrix()
-    if (start := find_first_pair(sheet.sample, hints.header)) is None:
-        return from_matrix()
-    if len(sheet.sample) - start[0] > 4 or fill is not None:
-        return from_pairs()
-
-    # So few rows may also be a small matrix: whichever of the two they make whole is the answer.
-    found, errors = [], []
-    has_two_labels = all(map(is_word, sheet.sample[-1].filled[-3:-1]))
-    for attempt in (from_pairs, from_matrix) if has_two_labels else (from_matrix, from_pairs):
+def _whole(found: Found, hints: Hints, guesses: Guesses) -> Condensed:
+    given = found.given
+    labels = given.labels if found.labels is None else pd.Index(found.labels)
+    if isinstance(hints.labels, str | os.PathLike):
+        labels = as_labels(_labels_in(hints.labels, guesses), len(labels))
+    elif hints.labels is not None:
+        labels = as_labels(hints.labels, len(labels))
+    if isinstance(given, Square):
+        given.labels = labels
         try:
-            found.append(attempt())
-        except ValueError as error:
-            errors.append(error)
-    if not found:
-        raise errors[0]
-    if len(found) > 1 and not has_two_labels and min(len(given) for given, _ in found) > 0:
-        raise FileError(
-            "the file may be a matrix or a list of pairs; "
-            + advise("say which with {} or {}", *(("layout", x) for x in LAYOUTS))
+            given = given.condensed(
+                "distance", hints.symmetrize, allows_gaps=hints.fill is not None
+            )
+        except MissingPairError as error:
+            raise FileError(
+                f"{error}; " + advise("or give the value of absent pairs with {}", "fill")
+            ) from None
+    given = replace(given, labels=labels)
+    if given.values.dtype.kind == "f" and (is_missing := np.isnan(given.values)).any():
+        if hints.fill is None:
+            i, j = given.pair_at(int(is_missing.argmax()))
+            where = "" if found.lines is None else f" (lines {found.lines[i]} and {found.lines[j]})"
+            raise FileError(
+                f"the pair {show(labels[i])} and {show(labels[j])}{where} has no value "
+                f"({is_missing.sum():,} of {len(is_missing):,} pairs are missing); "
+                + advise("add it, or give the value of absent pairs with {}", "fill")
+            )
+        given = replace(
+            given, values=np.where(is_missing, check_number("fill", hints.fill), given.values)
         )
-    return max(found, key=lambda each: len(each[0]))
+    return given.checked()
+
+
+def _labels_in(path: Any, guesses: Guesses) -> list[str]:
+    """One a line. PLINK's files have a family and then an individual, which may repeat."""
+    lines = [x.strip() for x in decoded(Container(path), None, guesses).whole().split("\n")]
+    lines = [x for x in lines if x and not x.startswith(("#FID", "#IID"))]
+    is_plink = os.fspath(path).endswith((".id", ".fam"))
+    rows = [x.split(None if is_plink else "\t")[:2] for x in lines]
+    last = [row[-1] for row in rows]
+    return last if len(set(last)) == len(last) else ["_".join(row) for row in rows]
+
+
+def _check_kind(given: Condensed, must_ask: bool, guesses: Guesses) -> None:
+    """Nothing is more similar to an item than itself, so a low diagonal is one of distances."""
+    if len(given.values) == 0:
+        return
+    low, high, diagonal = float(given.values.min()), float(given.values.max()), given.diagonal
+    says_which = advise(
+        "if they are, use {}, and otherwise {}", ("kind", "similarity"), ("kind", "distance")
+    )
+    if diagonal is None:
+        # Tools that estimate identity give none below about 70%.
+        common = given.values[given.values > 0]
+        if common.min(initial=100) >= 60 and 75 <= high <= 100:
+            guesses.warn(
+                "the values look like similarities in percent, but were read as distances; "
+                + says_which
+            )
+    elif abs(diagonal) <= noise(max(-low, high), given.values.dtype) and (high > 0 or low == 0):
+        return
+    elif diagonal >= high and must_ask:
+        raise DoubtError("the diagonal holds the largest value, as similarities do; " + WHICH_KIND)
+    elif diagonal >= high:
+        guesses.warn(
+            "the diagonal holds the largest value, so the values look like similarities, but were read as distances; "
+            + says_which
+        )
+    elif must_ask:
+        guesses.warn("the diagonal is not zero; it was ignored, and the values read as distances")
+
+
+def refuse_broken_matrix(table: pd.DataFrame) -> None:
+    """A matrix that has lost rows or columns must not pass for observations."""
+    corner = table.iloc[:20, :21].dropna(axis=1, how="all")
+    side = min(corner.shape)
+    corner = corner.iloc[:side, :side]
+    is_mirrored = False
+    if side >= 3 and all(dtype.kind in "iuf" for dtype in corner.dtypes):
+        cells = corner.to_numpy(float)
+        is_filled = int(np.count_nonzero(cells)) >= side * (side - 1) / 2
+        is_mirrored = is_filled and np.array_equal(cells, cells.T) and not cells.diagonal().any()
+    # Rows and columns that are merely numbered share their labels by chance.
+    counts = {str(x) for x in range(table.shape[1] + 1)}
+    is_numbered = isinstance(table.index, pd.RangeIndex) or set(table.columns) <= counts
+    shared = 0 if is_numbered else int(table.columns.isin(table.index).sum())
+    if is_mirrored or shared >= max(2, 0.8 * min(table.shape)):
+        ways = ("kind", "distance"), ("kind", "observations")
+        raise FileError(
+            f"the table of {len(table):,} rows and {table.shape[1]:,} columns looks like a damaged "
+            "distance matrix; " + advise("use {} to see what is wrong, or {} if it is none", *ways)
+        )

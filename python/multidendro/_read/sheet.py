@@ -1,178 +1,153 @@
-"""From text to rows of cells: separators, quotes, comments and empty rows."""
+"""An opened file, through the steps that all formats share. Each is taken when first asked for."""
 
-import csv
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import islice, pairwise
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
 
 from .._base.checks import check_whole
-from .numbers import CELL, ROW, Numbers, is_number, is_word
-from .source import FileError, TextSource
+from .._base.labels import show
+from .._base.progress import Report
+from .cells import MIXED, SPACES, Cells, Kind, Rows
+from .container import Container
+from .frame import Frame, find_frame
+from .guesses import FileError, Guesses
+from .numbers import Marks
+from .separator import SAMPLE, find_separator, given_separator
+from .text import Text, decoded
+from .workbook import sheet_as_text
 
-SPACES, MIXED = " ", "mixed"
-_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
-_SAMPLE = 40
-_OPENS_QUOTE = re.compile(r'(?:^|[,;|\t])[ ]*"(?:[^"]|"")*$')
-_BLANK = re.compile(r'[\s,;|"\x1a\ufeff]*|```\w*\s*')
 
+@dataclass(frozen=True)
+class Settings:
+    """What the caller has said about the file as such; None is to be found out."""
 
-class Row(NamedTuple):
-    line: int
-    text: str  # cells, joined by CELL
-    after_gap: bool  # an empty line stands before it
-
-    @property
-    def cells(self) -> list[str]:
-        return [cell.strip() for cell in self.text.split(CELL)]
-
-    @property
-    def width(self) -> int:
-        return self.text.count(CELL) + 1
-
-    @property
-    def filled(self) -> list[str]:
-        """The cells up to the last one that is not empty."""
-        return self._replace(text=self.text.rstrip(CELL + " ")).cells
+    header: bool | None = None
+    sep: str | None = None
+    decimal: str | None = None
+    thousands: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    skip: int = 0
 
 
 class Sheet:
-    def __init__(
-        self,
-        path: Any,
-        *,
-        sep: str | None = None,
-        decimal: str | None = None,
-        encoding: str | None = None,
-        sheet: str | None = None,
-        skip: int = 0,
-    ) -> None:
-        self._source = TextSource(path, encoding, sheet)
-        self._skip, self._decimal = check_whole("skip", skip, 0), decimal
-        if sep is not None:
-            sep = _SEPARATOR_NAMES.get(sep, sep)
-            if not isinstance(sep, str) or len(sep) != 1 or sep in '"\r\n':
-                raise FileError(f"sep must be one character, 'tab' or 'space', not {sep!r}")
-        lines = [text for _, text, _ in islice(self.lines(), _SAMPLE)]
-        if lines and (declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0])):
-            self._skip, sep = next(self.lines())[0], sep or declared[1]
-        if self._source.is_spreadsheet:
+    def __init__(self, path: Any, settings: Settings, report: Report | None = None) -> None:
+        self.settings, self.guesses, self._report = settings, Guesses(), report
+        self._skip = check_whole("skip", settings.skip, 0)
+        self.container = Container(path)
+        if settings.sheet is not None and self.container.kind != "xlsx":
+            raise FileError("sheet is for .xlsx files, and this is not one")
+
+    @cached_property
+    def text(self) -> Text:
+        if self.container.kind == "xlsx":
+            return sheet_as_text(self.container, self.settings.sheet)
+        return decoded(self.container, self.settings.encoding, self.guesses)
+
+    @cached_property
+    def first_lines(self) -> dict[int, bytes]:
+        """By their numbers, from the first chunk of text that has any. Empty ones are left out."""
+        lines: dict[int, bytes] = {}
+        start = b""
+        for chunk in islice(self.text.chunks(), 32):
+            start += chunk
+            found = re.finditer(rb"([^\r\n]*)(?:\r\n?|\n|\Z)", start)
+            numbered = islice(enumerate((x[1] for x in found), 1), self._skip, self._skip + 10_000)
+            filled = (x for x in numbered if not re.fullmatch(rb'[\s,;|"\x1a]*|```.*', x[1]))
+            if len(lines := dict(islice(filled, SAMPLE))) > 3:
+                break
+        if len(lines) > 3 and len(start) < self.text.size and start.endswith(lines[max(lines)]):
+            lines.popitem()  # it may have been cut short
+        return lines
+
+    def starts_with(self, pattern: bytes) -> bool:
+        return any(re.match(pattern, x.strip(), re.I) for x in islice(self.first_lines.values(), 1))
+
+    @property
+    def is_ragged(self) -> bool:
+        """Whether the rows cannot be those of a table."""
+        if self.container.kind not in ("text", "xlsx"):
+            return False
+        widths = self.frame.body.width[:SAMPLE][-4:].tolist()
+        return len(set(widths)) == len(widths) > 2
+
+    def split(self, separator: str) -> Cells:
+        return Cells(self.text, separator, self._skip, self._report)
+
+    @cached_property
+    def cells(self) -> Cells:
+        sep = None if self.settings.sep is None else given_separator(self.settings.sep)
+        for number, line in islice(self.first_lines.items(), 1):
+            if declared := re.fullmatch(rb'"?sep=([ -~\t])"?\W*', line):
+                self._skip, sep = number, sep or declared[1].decode()
+        if self.container.kind == "xlsx":
             sep = "\t"
-        self.separator = sep or _detect_separator([x for x in lines if x[0] != "#"] or lines)
-        self.sample = list(islice(self.rows(), _SAMPLE))
-        if not self.sample:
+        return self.split(sep or find_separator(list(self.first_lines.values()), self.guesses))
+
+    @cached_property
+    def rows(self) -> Rows:
+        """Without the comments."""
+        rows = self.uncommented(self.cells, self.guesses)
+        if rows.size == 0:
             raise FileError("the file has no data")
+        return rows
 
-    def numbers(self) -> Numbers:
-        return Numbers(self._decimal, self.separator)
+    @cached_property
+    def frame(self) -> Frame:
+        return find_frame(self.cells, self.rows, self.settings.header)
 
-    def lines(self) -> Iterator[tuple[int, str, bool]]:
-        """Lines that are not empty; those with a line break inside quotes are joined."""
-        numbered = enumerate(self._source.lines(), 1)
-        after_gap = False
-        for number, text in islice(numbered, self._skip, None):
-            if _BLANK.fullmatch(text):
-                after_gap = True
-                continue
-            if '"' in text and text.count('"') % 2 and text[0] != "#" and _OPENS_QUOTE.search(text):
-                parts = [text]
-                for _, more in numbered:
-                    parts.append(more)
-                    if more.count('"') % 2:
-                        break
-                else:
-                    raise FileError(f"line {number} opens a quotation mark that is never closed")
-                text = "".join(parts)
-            if "\0" in text or CELL in text or ROW in text:
-                raise FileError(f"line {number} holds a control character: is this a text file?")
-            yield number, text.rstrip("\n").lstrip("\ufeff"), after_gap
-            after_gap = False
+    @cached_property
+    def marks(self) -> Marks:
+        separator = "" if self.container.kind == "xlsx" else self.cells.separator
+        return Marks(self.settings.decimal, self.settings.thousands, separator)
 
-    def rows(self) -> Iterator[Row]:
-        """The rows, less the comments. A line that starts with # is a row if it looks like one."""
-        held: Row | None = None
-        previous: Row | None = None
-        for number, text, after_gap in self.lines():
-            is_marked = text.lstrip().startswith("#")
-            row = Row(number, _split(text, self.separator, number, strict=not is_marked), after_gap)
-            if is_marked and not _is_data(row, previous):
-                held = row if previous is None else None
-                continue
-            if held is not None and self._is_header(held, row):
-                yield held._replace(text=held.text.lstrip("# "))
-            held, previous = None, row
-            yield row
-
-    def _is_header(self, comment: Row, first: Row) -> bool:
-        is_prose = self.separator in (SPACES, MIXED) and comment.cells[0] == "#"
-        words = sum(map(is_word, first.cells[1:]))
-        return not is_prose and comment.width == first.width > 1 and words < first.width / 2 - 0.5
+    def uncommented(self, cells: Cells, guesses: Guesses) -> Rows:
+        """A line that starts with # is a row if it looks like one."""
+        rows, keep = cells.rows, ~cells.rows.is_marked
+        if keep.all():
+            return rows
+        marked, plain = np.flatnonzero(rows.is_marked), np.flatnonzero(keep)
+        heads, previous, dropped = cells.texts(rows.start[marked]), -1, []
+        for row, head in zip(marked.tolist(), heads, strict=True):
+            previous = row - 1 if row and keep[row - 1] else previous
+            is_label = self.container.kind == "xlsx" or re.match(r"#+[^\s#]", head) is not None
+            if _looks_like_data(cells, row, previous):
+                keep[row] = is_label
+                if not is_label and previous >= 0 and rows.width[row] == rows.width[previous]:
+                    dropped.append((rows.line[row], head))
+            if previous < 0 and not keep[row] and len(plain) and row + 1 == plain[0]:
+                keep[row] = _looks_like_header(cells, row, head)
+        if dropped:
+            more = f", and {len(dropped) - 1:,} more like it" if dropped[1:] else ""
+            guesses.warn(
+                f"line {dropped[0][0]} looks like a row, but was left out as a comment{more}; if "
+                f"{show(dropped[0][1])} is a label, put it in quotes"
+            )
+        return rows.take(keep)
 
 
-def _is_data(marked: Row, previous: Row | None) -> bool:
-    """Whether a line that starts with # is rather a row with a label such as #12."""
-    head, *rest = marked.cells
-    if not re.match(r"#+[^\s#]", head) or not rest:
+def _looks_like_data(cells: Cells, row: int, previous: int) -> bool:
+    rows, kinds = cells.rows, cells.kinds(cells.rows.span(row)[1:])
+    if len(kinds) == 0:
         return False
-    if previous is None or abs(marked.width - previous.width) > 1:
-        return not any(map(is_word, rest[1:])) and is_number(rest[-1])
-    return any(map(is_number, rest)) or (
-        marked.width == previous.width and not any(map(is_number, previous.cells))
-    )
+    if previous < 0 or abs(rows.width[row] - rows.width[previous]) > 1:
+        return Kind.WORD not in kinds[1:] and bool(kinds[-1] == Kind.NUMBER)
+    is_among_words = Kind.NUMBER not in cells.kinds(rows.span(previous))
+    return Kind.NUMBER in kinds or bool(rows.width[row] == rows.width[previous] and is_among_words)
 
 
-def _split(text: str, separator: str, line: int, *, strict: bool) -> str:
-    if separator == MIXED:
-        text, separator = re.sub("[,;|]", " ", text), SPACES
-    if '"' not in text:
-        return CELL.join(text.split()) if separator == SPACES else text.replace(separator, CELL)
-    if separator == SPACES:
-        cells = re.findall(r'"((?:\\"(?!\s|$)|\\"(?=\S*")|""|[^"])*)"(?!\S)|(\S+)', text)
-        return CELL.join(plain or re.sub(r'[\\"]"', '"', quoted) for quoted, plain in cells)
-    try:
-        return CELL.join(next(csv.reader([text], delimiter=separator, skipinitialspace=True)))
-    except csv.Error as error:
-        if strict:
-            raise FileError(f"line {line} has a stray quotation mark ({error})") from None
-        return text
-
-
-def _detect_separator(lines: list[str]) -> str:
-    """The separator that gives rows of regular lengths and, of those, the most numbers."""
-    is_spaced = all(re.match(r"\S+ +[^\s,;|]+\t", text) for text in lines[1:4])
-    if is_spaced and _is_mirrored([text.split(maxsplit=4) for text in lines[:4]]):
-        return SPACES
-    scores: dict[str, tuple[float, float]] = {}
-    for separator in ("\t", ";", ",", "|", SPACES, MIXED):
-        rows = [Row(0, _split(text, separator, 0, strict=False), False) for text in lines]
-        widths = [row.width for row in rows]
-        if 2 * sum(width > 1 for width in widths) < max(1, len(widths) - 1):
-            continue
-        is_even = widths[0] > 1 and len(set(widths[1:])) <= 1 and widths[-1] - widths[0] in (0, 1)
-        may_be_decimal = separator == "," and re.search(r"\d,\d", lines[0])
-        if is_even and separator not in (SPACES, MIXED) and not may_be_decimal:
-            return separator
-        steps = Counter(b - a for a, b in pairwise(widths) if abs(b - a) <= 1 and a + b > 2)
-        cells = [x.strip() for row in rows for x in row.text.split(CELL, 60)[1:60] if x.strip()]
-        numeric = 1 - sum(map(is_word, cells)) / len(cells) if cells else 0
-        regular = max(steps.values(), default=0) / len(rows)
-        # Splitting at everything is a last resort, for files of nothing but numbers.
-        is_needless = any(score[0] >= regular and score[1] == 1 for score in scores.values())
-        if separator != MIXED or (numeric == 1 and not is_needless):
-            scores[separator] = regular, numeric
-    best = max((regular for regular, _ in scores.values()), default=0)
-    close = [name for name, (regular, _) in scores.items() if regular >= best - 0.34]
-    return max(
-        close, key=lambda x: scores[x][1] + (0 if x in (SPACES, MIXED) else 0.15), default="\t"
-    )
-
-
-def _is_mirrored(rows: list[list[str]]) -> bool:
-    """Whether words are labels and a symmetric matrix, as when a space follows each label and tabs
-    part the values. Split at the tabs alone, the labels would swallow the first column.
-    """
-    for a, b, c in zip(rows, rows[1:], rows[2:], strict=False):
-        if min(map(len, (a, b, c))) > 3 and all(map(is_number, a[1:4])) and a[1] != a[2]:
-            return (a[2], a[3], b[3]) == (b[1], c[1], c[2])
-    return False
+def _looks_like_header(cells: Cells, row: int, head: str) -> bool:
+    """Whether the last comment above the data rather names their columns."""
+    rows = cells.rows
+    if not rows.width[row] == rows.width[row + 1] > 1:
+        return False
+    is_tight = re.match(r"#([^\s#]|$)", head) and cells.separator not in (SPACES, MIXED)
+    if is_tight and Kind.NUMBER in cells.kinds(rows.span(row + 1)):
+        return True
+    is_prose = cells.separator in (SPACES, MIXED) and head == "#"
+    words = np.count_nonzero(cells.kinds(rows.span(row + 1)[1:]) == Kind.WORD)
+    return not is_prose and bool(2 * words < rows.width[row] - 1)

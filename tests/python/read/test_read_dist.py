@@ -207,7 +207,7 @@ def test_forms_of_other_programs(text, labels, values):
         ("Москва,0,1\nb,1,0".encode("cp1251"), "line 1 is not UTF-8.*encoding="),
         (gzip.compress(b"a,0,1\nb,1,0", mtime=0)[:-6], "gzip file is damaged"),
         (b"PK\x03\x04 not a workbook", "not a readable .xlsx"),
-        (b"\x89PNG\0\0\x1a", "not UTF-8|control character|not utf"),
+        (b"\x89PNG\0\0\x1a", "is a picture"),
     ],
 )
 def test_errors(text, message):

@@ -78,10 +78,10 @@ def test_a_guess_is_never_silent(text, message, index):
     ("text", "message"),
     [
         ("id,x\na,1\nb,about 3\nc,2", r"'about 3' in line 3, column 2 \('x'\).*text='x'"),
-        ("id,x,y\n,cm,kg\na,1,2\nb,3,4", "'cm' in line 2, column 2"),
+        ("id,x\na,cm\nb,1\nc,3", "'cm' in line 2, column 2"),
         ("id,x,y\na,1,2\nb,3\nc,4,5", "line 3 has 2 cells where 3"),
         ("id,x,y\na,1,2\nb,3,4,5\nc,4,5", "line 3 has 4 cells where 3"),
-        ('id,x\na,"1,234.5"\nb,2.5', "'1,234.5' in line 2"),
+        ('id,x\na,"1,23.5"\nb,2.5', "'1,23.5' in line 2"),
         ('id,x\na,"1,234"\nb,"2,500"', "thousands separator"),
         ("id,x,y\n", "no rows"),
     ],
@@ -106,7 +106,8 @@ def test_large_whole_numbers_stay_apart():
 
 
 def test_allele_calls():
-    table = read("FILE\ta\tb\tc\n1\t4\tLNF\tINF-9\n2\t4\t2\t9\n3\t0\t*3\tPLOT5", alleles=True)
+    text = "FILE\ta\tb\tc\n1\t4\tLNF\tINF-9\n2\t4\t2\t9\n3\t0\t*3\tPLOT5"
+    table = read(text, alleles=True, min_called=0)
     assert table.astype(object).fillna(-1).to_numpy().tolist() == [
         [4, -1, 9],
         [4, 2, 9],
@@ -119,7 +120,7 @@ def test_hashed_alleles_and_columns_that_are_no_loci():
     one, other = "12e45678" * 4, "12e45679" * 4
     text = f"id,a,b,complex\nx,{one},4294967295,CC1\ny,{other},4294967294,\nz,INF-{one},-,CC5"
     with pytest.warns(md.DataWarning, match="'complex'"):
-        table = read(text, alleles=True)
+        table = read(text, alleles=True, min_called=0)
     assert np.asarray(md.dist(table, "mismatch")).tolist() == [2, 0, 1]
     with pytest.raises(ValueError, match="'4x' in line 3, column 2"):
         read("id,a\nx,1\ny,4x", alleles=True)

@@ -1,0 +1,75 @@
+"""A sheet of an .xlsx workbook as tab-separated text."""
+
+import csv
+import io
+import re
+from typing import IO, Any
+
+from .._base.advice import advise
+from .._base.labels import show_some
+from .container import DAMAGE, Container
+from .guesses import FileError
+from .text import Text
+
+
+def sheet_as_text(container: Container, sheet: str | None) -> Text:
+    try:
+        with container.open() as stream:
+            rows = _rows(stream, sheet)
+    except FileError:
+        raise
+    except (*DAMAGE, LookupError, SyntaxError, ValueError, TypeError, AttributeError) as error:
+        raise FileError(f"the file is not a readable .xlsx workbook ({error})") from None
+    first = min((min(row) for row in rows if row), default=0)
+    last = max((max(row) for row in rows if row), default=0)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerows([row.get(at, "") for at in range(first, last + 1) if row] for row in rows)
+    return Text.of(text.getvalue().encode())
+
+
+def _visible_sheets(stream: IO[bytes], wanted: str | None, *, values: bool) -> dict[str, Any]:
+    try:
+        import openpyxl
+    except ImportError:
+        raise FileError("reading .xlsx needs openpyxl: install the 'excel' extra") from None
+    book = openpyxl.load_workbook(stream, read_only=True, data_only=values)
+    sheets = {
+        x.title: x for x in book.worksheets if x.sheet_state == "visible" or x.title == wanted
+    }
+    for each in sheets.values():
+        each.reset_dimensions()  # a declared size may be wrong, or enormous
+    return sheets
+
+
+def _rows(stream: IO[bytes], wanted: str | None) -> list[dict[int, str]]:
+    """The texts of each row's filled cells, by column."""
+    formulas = _visible_sheets(stream, wanted, values=False)
+    filled = [name for name, each in formulas.items() if any(map(any, each.values))]
+    if wanted not in formulas and (wanted is not None or len(filled) > 1):
+        raise FileError(
+            f"choose one of the sheets {show_some(filled, 20)}, "
+            + advise("as in {}", ("sheet", (filled or list(formulas))[0]))
+        )
+    if wanted is None and not filled:
+        return []
+    name, rows, blanks = wanted or filled[0], [], set[str]()
+    for row in _visible_sheets(stream, wanted, values=True)[name].rows:
+        rows.append({at: _shown(cell) for at, cell in enumerate(row) if cell.value is not None})
+        # A formula whose value is empty text has another type.
+        stored = (cell for cell in row if hasattr(cell, "coordinate"))
+        blanks.update(x.coordinate for x in stored if x.value is None and x.data_type == "n")
+    for row in formulas[name].rows if blanks else ():
+        if lacking := [x.coordinate for x in row if x.data_type == "f" and x.coordinate in blanks]:
+            raise FileError(
+                f"the formulas hold no values, as in cell {lacking[0]}, since no spreadsheet has "
+                "computed them; open the file in one and save it"
+            )
+    return rows
+
+
+def _shown(cell: Any) -> str:
+    """Numbers keep all their digits, and the zeros that a format puts before an id."""
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return f"{cell.value:0{len(cell.number_format)}d}"
+    return str(cell.value).removesuffix(" 00:00:00")
