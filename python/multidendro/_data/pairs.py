@@ -61,8 +61,8 @@ def condense_codes(
                 )
                 way = advise(", or combine the two directions with {}", ("symmetrize", "mean"))
                 raise AdvisingError(
-                    f"the pair {one} and {other} has two values, {low[at]} and {high[at]}; keep one of them"
-                    + (way if symmetrize is None else "")
+                    f"the pair {one} and {other} has two values, {low[at]} and {high[at]}; "
+                    "keep one of them" + (way if symmetrize is None else "")
                 )
             condensed[differing] = low / 2 + high / 2
         return condensed

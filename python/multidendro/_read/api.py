@@ -157,7 +157,7 @@ def read_table(
 
 @contextmanager
 def opened(path: Any, settings: Settings, progress: bool | None = None) -> Iterator[Sheet]:
-    """Put the file's name before any complaint about its content, and tell of guesses at the end."""
+    """Put the file's name before any complaint about it, and tell of guesses at the end."""
     try:
         with reporting(progress) as report:
             sheet = Sheet(path, settings, report)

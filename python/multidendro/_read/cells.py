@@ -198,5 +198,5 @@ def _factorize(numbers: Integers, count: int) -> tuple[Integers, Integers]:
 
 
 def _tidy(words: list[str]) -> list[str]:
-    """Composed and decomposed accents are the same text, and so are all kinds of space around it."""
+    """Composed and decomposed accents are the same text, whatever space is around it."""
     return [x if x.isascii() else unicodedata.normalize("NFC", x).strip() for x in words]

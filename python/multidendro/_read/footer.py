@@ -52,8 +52,9 @@ def without_footer(cells: Cells, rows: Rows, first: int, guesses: Guesses) -> Ro
         end += 1
     if end < last:
         guesses.warn(
-            f"left out line {rows.line[end]}{' and on' if last > end + 1 else ''}, which holds totals or "
-            f"other summaries of the columns: {show_some(labels[row] for row in range(end, last))}"
+            f"left out line {rows.line[end]}{' and on' if last > end + 1 else ''}, which holds "
+            "totals or other summaries of the columns: "
+            + show_some(labels[row] for row in range(end, last))
         )
     return rows.take(slice(end))
 
@@ -91,7 +92,7 @@ def _statistics(label: str) -> list[Callable[[Floats], Any]]:
 
 
 def _summarises(cells: Cells, rows: Rows, data: range, row: int, label: str) -> bool:
-    """Whether most of a row's numbers are that statistic of their columns, as far as they are given."""
+    """Whether most of a row's numbers are that statistic of their columns, to their last digit."""
     span = rows.span(row)[1:_COLUMNS_JUDGED]
     starts, widths = rows.start[data.start : data.stop], rows.width[data.start : data.stop]
     matches = []

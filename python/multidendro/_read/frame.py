@@ -78,7 +78,7 @@ class _Top:
         )
 
     def misfits(self, row: int, first_below: int) -> int:
-        """How many words of a row stand in columns that hold more numbers than words, or nothing."""
+        """How many words of a row stand in columns that hold no more words than numbers."""
         below = self.kinds[first_below:]
         is_numeric = (below == Kind.NUMBER).sum(axis=0) >= (below == Kind.WORD).sum(axis=0)
         return int((is_numeric & (self.kinds[row] == Kind.WORD)).sum()) if len(below) else 0
@@ -99,9 +99,8 @@ class _Top:
             return bool(self.words[row] and 2 * self.rows.filled[row] > self.usual)
         # One word names one column, or the values beside R's unnamed labels.
         is_alone = self.is_set_apart(row) and self.usual > 1
-        is_narrow = self.rows.filled[row + 1 :].max(initial=0) <= 2 and not self.starts_triangle(
-            row
-        )
+        is_narrow = self.rows.filled[row + 1 :].max(initial=0) <= 2
+        is_narrow = is_narrow and not self.starts_triangle(row)
         return bool(self.kinds[row, 0] == Kind.WORD and is_narrow and not is_alone)
 
     def is_note(self, row: int) -> bool:
@@ -152,7 +151,7 @@ def _first_row_of_numbers(top: _Top) -> int:
 
 
 def _header_of_words(top: _Top, numeric: int) -> int | None:
-    """The fullest row of names above the numbers. Of equals, the first after the last empty line."""
+    """The fullest row of names above the numbers. Of equals, the first of the last block."""
     rows = [row for row in range(numeric) if top.has_names(row)]
     if numeric < top.count:
         # A row whose words all stand in columns of text is data with gaps.
@@ -164,16 +163,13 @@ def _header_of_words(top: _Top, numeric: int) -> int | None:
         is_wordy = top.misfits(numeric, numeric + 1) >= top.numbers[numeric]
         if (is_wordy and not is_headed) or _repeats_labels(top, numeric):
             return None
-    # What has more cells than the data is prose, or the header of rows that a triangle has yet to fill.
+    # What has more cells than any row below it is prose.
     fitting = [
         row for row in rows if top.rows.filled[row] <= top.rows.width[row + 1 :].max(initial=0)
     ]
     if numeric == top.count:
-        return (
-            next((row for row in fitting if top.rows.filled[row] >= top.usual - 1), None)
-            if fitting
-            else next(iter(rows), None)
-        )
+        full = [row for row in fitting if top.rows.filled[row] >= top.usual - 1]
+        return next(iter(full if fitting else rows), None)
     blocks = np.cumsum(top.after_gap)
     return max(fitting or rows, key=lambda row: (top.used[row], blocks[row]), default=None)
 
@@ -226,11 +222,9 @@ def _is_data_after_all(top: _Top, row: int, guesses: Guesses) -> bool:
 
 def _repeats_labels(top: _Top, row: int) -> bool:
     """Whether a row lists the labels that stand below it, as the header of a matrix does."""
-    names = (
-        top.cells.texts(top.rows.span(row)[1:_COLUMNS_JUDGED])
-        if top.words[row] or top.kinds[row, 0] != Kind.NUMBER
-        else []
-    )
+    if top.kinds[row, 0] == Kind.NUMBER and not top.words[row]:
+        return False
+    names = top.cells.texts(top.rows.span(row)[1:_COLUMNS_JUDGED])
     labels = top.cells.texts(top.rows.start[row + 1 :]) if len(names) > 1 else []
     return (
         len(set(labels)) == len(labels) > 1
@@ -247,18 +241,21 @@ def _is_header(top: _Top, row: int, guesses: Guesses) -> bool:
     has_labels_below = bool(top.kinds[row + 1 :, 0].all())
     if kinds[0] == Kind.EMPTY:
         return has_labels_below or top.misfits(row, row + 1) > 0
-    if (misfits := top.misfits(row, row + 1)) >= max(1, top.numbers[row]) or _repeats_labels(
-        top, row
-    ):
+    misfits = top.misfits(row, row + 1)
+    if misfits >= max(1, top.numbers[row]) or _repeats_labels(top, row):
         return True
     corner, are_labels_words = top.cells.text_of(span[0]), Kind.WORD in top.kinds[row + 1 :, 0]
     if kinds[0] != Kind.WORD and not misfits:
         return False
     is_named = LABEL_NAME.fullmatch(corner) or _KIND_OF_ITEM.fullmatch(corner)
-    if (is_named and not re.search(r"\d", corner)) or (
-        not are_labels_words and kinds[0] == Kind.WORD
-    ):
+    is_only_word = kinds[0] == Kind.WORD and not are_labels_words
+    if (is_named and not re.search(r"\d", corner)) or is_only_word:
         return True
+    return _has_numbers_as_names(top, row, misfits, guesses)
+
+
+def _has_numbers_as_names(top: _Top, row: int, misfits: int, guesses: Guesses) -> bool:
+    span = top.rows.span(row)[:_COLUMNS_JUDGED]
     # Years, hours and doses rise from left to right, and rows of data seldom do.
     rises = [_rises(top, each) for each in range(row, top.count)]
     values = top.cells.values[span[1:]]

@@ -13,7 +13,7 @@ class DoubtError(FileError):
 
 
 class Guesses:
-    """They are told only once the file is read, so that a reading that came to nothing is silent."""
+    """They are told once the file is read, so that a reading that came to nothing is silent."""
 
     def __init__(self) -> None:
         self.notes: list[str] = []

@@ -133,7 +133,7 @@ class Numbers:
         return mark
 
     def _mark_in_doubt(self, separator: str, guesses: Guesses) -> str:
-        """Every number with a mark is like 1.500. Where semicolons part cells, commas are decimal."""
+        """Every number with a mark is like 1.500. Between semicolons, commas are decimal."""
         if not self._doubtful:
             return "."
         mark = min(self._doubtful, key=self._doubtful.__getitem__)

@@ -120,8 +120,8 @@ def _check_kind(given: Condensed, must_ask: bool, guesses: Guesses) -> None:
         raise DoubtError("the diagonal holds the largest value, as similarities do; " + WHICH_KIND)
     elif diagonal >= high:
         guesses.warn(
-            "the diagonal holds the largest value, so the values look like similarities, but were read as distances; "
-            + says_which
+            "the diagonal holds the largest value, so the values look like similarities, "
+            "but were read as distances; " + says_which
         )
     elif must_ask:
         guesses.warn("the diagonal is not zero; it was ignored, and the values read as distances")

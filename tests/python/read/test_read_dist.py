@@ -288,3 +288,10 @@ def test_random_bytes_raise_nothing_but_value_errors(reader):
             assert str(error).startswith("the input: ")
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+def test_fill_serves_a_matrix():
+    text = ",a,b,c\na,0,NA,2\nb,NA,0,3\nc,2,3,0"
+    assert md.read_dist(io.StringIO(text), fill=9)[:].tolist() == [9, 2, 3]
+    with pytest.raises(ValueError, match="fill"):
+        md.read_dist(io.StringIO(text))

@@ -87,7 +87,8 @@ def loci(grid: Grid, wanted: list[int], as_text: set[int], guesses: Guesses) -> 
     results.update(ids if 2 * hashed < len(found) else ())
     if left_out := [names[at] for at in sorted([*results, *callless]) if names[at]]:
         guesses.warn(
-            f"left out what is no locus, but a typing result, an id or other text: column {show_some(left_out)}; "
+            f"left out what is no locus, but a typing result, an id or other text: "
+            f"column {show_some(left_out)}; "
             + advise("name it in {} to confirm that, or in {} to keep it", "drop", "text")
         )
     for column in as_text.intersection(wanted):
@@ -113,8 +114,9 @@ def _numbers(grid: Grid, at: Integers, known: dict[str, tuple[int, str | None]])
 def _stray(grid: Grid, cell: int) -> FileError:
     column = grid.column_of(cell)
     return FileError(
-        f"{grid.cells.text_of(cell)[:40]!r} in {grid.cells.place(cell)} ({show(grid.names[column])}) is not "
-        "an allele number, a hash or a code for no call; correct it, or "
+        f"{grid.cells.text_of(cell)[:40]!r} in {grid.cells.place(cell)} "
+        f"({show(grid.names[column])}) is not an allele number, a hash or a code for no call; "
+        "correct it, or "
         + advise("leave the column out with {}", ("drop", grid.names[column] or column))
     )
 
@@ -147,8 +149,8 @@ def well_called(table: pd.DataFrame, min_called: float | None, guesses: Guesses)
         )
     if min_called is None and (is_poor := is_kept & (shares < _WELL_CALLED)).any():
         parts.append(
-            f"some samples have under {_WELL_CALLED:.0%} of their loci called, and may join unrelated "
-            f"ones at height 0: {describe(is_poor)}; "
+            f"some samples have under {_WELL_CALLED:.0%} of their loci called, and may join "
+            f"unrelated ones at height 0: {describe(is_poor)}; "
             + advise(
                 "leave them out with {}, or keep them with {}",
                 ("min_called", _WELL_CALLED),

@@ -31,28 +31,20 @@ def read(sheet: Sheet, hints: Hints) -> Found:
     if isinstance(table, np.ndarray) and table.ndim == 1:
         return Found(f"condensed {name}", as_condensed(table, "distance"))
     if isinstance(table, pd.DataFrame):
-        texts = [at for at, dtype in enumerate(table.dtypes) if dtype.kind not in "iuf"]
-        if (
-            hints.columns is not None
-            or hints.layout == "pairs"
-            or (texts[:2] == [0, 1] and not hints.may_be_table)
-        ):
+        texts = [at for at, dtype in enumerate(table.dtypes) if dtype.kind not in "biuf"]
+        is_asked = hints.columns is not None or hints.layout == "pairs"
+        if is_asked or (texts[:2] == [0, 1] and not hints.may_be_table):
             numbers = [at for at in range(2, table.shape[1]) if at not in texts]
             columns = find_columns(hints.columns or [0, 1, *numbers[:1]], table.columns.tolist())
-            return Found(
-                f"{name} of pairs",
-                condense_pairs(table.iloc[:, columns], hints.symmetrize, hints.fill),
-            )
+            pairs = condense_pairs(table.iloc[:, columns], hints.symmetrize, hints.fill)
+            return Found(f"{name} of pairs", pairs)
         if texts == [0] and table.shape[1] == len(table) + 1:
             table = table.set_index(table.columns[0])
-    if (
-        table.shape[0] != table.shape[1]
-        or len(table) == 0
-        or (isinstance(table, pd.DataFrame) and any(x.kind not in "biuf" for x in table.dtypes))
-    ):
+    has_text = isinstance(table, pd.DataFrame) and any(x.kind not in "biuf" for x in table.dtypes)
+    if table.shape[0] != table.shape[1] or len(table) == 0 or has_text:
         raise NoMatrixError(
-            f"the {name} of {table.shape[0]:,} rows and {table.shape[1]:,} columns is no square of numbers. "
-            + IF_OBSERVATIONS
+            f"the {name} of {table.shape[0]:,} rows and {table.shape[1]:,} columns is no square "
+            "of numbers. " + IF_OBSERVATIONS
         )
     return Found(f"square {name}", Square(table), is_plain_square=True)
 

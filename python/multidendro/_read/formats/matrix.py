@@ -167,7 +167,7 @@ def _readings(frame: Frame, is_labelled: bool) -> Iterator[_Reading]:
 def _fitting_shapes(
     cells: Cells, rows: Rows, is_labelled: bool, has_header: bool
 ) -> Iterator[tuple[Shape, int, Integers]]:
-    """With the number of items, and where the values start. A triangle's empty row may be absent."""
+    """With the number of items and where the values start. A triangle may lack its empty row."""
     m, starts = rows.size, rows.start + is_labelled
     lengths, rooms = rows.filled - is_labelled, rows.width - is_labelled
     is_triangle = False

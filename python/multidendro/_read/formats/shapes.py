@@ -100,13 +100,14 @@ def _joined(rows: list[slice]) -> list[Integers] | list[slice]:
 def read_block(
     text: str, line: int, n: int, shape: Shape, *, is_labelled: bool
 ) -> tuple[Square, list[str] | None]:
-    """A matrix as words between spaces, wrapped anywhere. `text` starts on that line of its file."""
+    """A matrix as words between spaces, wrapped anywhere, which starts on that line of its file."""
     cells = Cells(Text.of(b"\n" * (line - 1) + text.encode()), SPACES)
     sizes = shape.lengths(min(n, len(cells.forms) + 2)) + is_labelled
     if len(sizes) < n or sizes.sum() != len(cells.forms):
         raise FileError(
-            f"the matrix from line {line} on has {len(cells.forms):,} cells, which is not a {shape} of "
-            f"{n:,} items{' with labels' if is_labelled else ''}; the file may have been cut short"
+            f"the matrix from line {line} on has {len(cells.forms):,} cells, which is not a "
+            f"{shape} of {n:,} items{' with labels' if is_labelled else ''}; "
+            "the file may have been cut short"
         )
     starts = np.cumsum(sizes) - sizes
     square = shape.square(cells, starts + is_labelled, Marks(".", None, SPACES), Guesses())

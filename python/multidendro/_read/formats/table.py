@@ -59,8 +59,9 @@ def read(sheet: Sheet, hints: TableHints) -> pd.DataFrame:
 def _warn_of_repeats(labels: pd.Index, guesses: Guesses) -> None:
     if labels.has_duplicates:
         guesses.warn(
-            f"some labels repeat: {show_some(labels[labels.duplicated()].unique())}. Each row is an "
-            "item all the same; " + advise("if another column names them, use {}", "label_column")
+            f"some labels repeat: {show_some(labels[labels.duplicated()].unique())}. Each row is "
+            "an item all the same; "
+            + advise("if another column names them, use {}", "label_column")
         )
 
 
@@ -70,8 +71,8 @@ def _from_text(sheet: Sheet, hints: TableHints) -> pd.DataFrame:
         frame = frame.starting_at(frame.first + 1, header=frame.first)
         if not all(map(is_word, frame.names or [])):
             guesses.warn(
-                f"line {frame.rows.line[frame.first - 1]} holds numbers, but was read as the names of the loci; "
-                + advise("if it is a sample, use {}", ("header", False))
+                f"line {frame.rows.line[frame.first - 1]} holds numbers, but was read as the "
+                "names of the loci; " + advise("if it is a sample, use {}", ("header", False))
             )
     guesses.add(frame.guesses)
     grid = Grid(frame)

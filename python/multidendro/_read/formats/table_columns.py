@@ -145,8 +145,8 @@ def _dates(
         days = [max(int(re.split("[-/]", text)[at]) for text in given) > 12 for at in (0, 1)]
         if days[0] == days[1]:
             guesses.warn(
-                f"column {show(name)} has dates such as {given[0]!r}, whose day and month cannot be told "
-                "apart, and was read as categories; write them year first, or "
+                f"column {show(name)} has dates such as {given[0]!r}, whose day and month "
+                "cannot be told apart, and was read as categories; write them year first, or "
                 + advise("confirm it with {}", ("text", name))
             )
             return None
