@@ -34,16 +34,15 @@ def with_bits(
     for at in [at for at, dtype in enumerate(frame.dtypes.tolist()) if dtype.kind in "OU"]:
         column = frame.iloc[:, at]
         first = next((cell for cell in column.array[:50] if isinstance(cell, str)), "x")
-        if (first.strip("01") and not takes_bits) or pd.api.types.infer_dtype(
-            column.astype(object)
-        ) != "string":
+        if first.strip("01") and not takes_bits:
+            continue
+        if pd.api.types.infer_dtype(column.astype(object)) != "string":
             continue
         codes, texts = pd.factorize(column.astype(object))
         if are_bit_strings(texts.tolist()):
             strings.append(column.name)
-            rows = np.frombuffer("".join(texts).encode(), np.uint8).reshape(len(texts), -1) == ord(
-                "1"
-            )
+            letters = np.frombuffer("".join(texts).encode(), np.uint8)
+            rows = letters.reshape(len(texts), -1) == ord("1")
         elif takes_bits and all(text.lower() in _ANSWERS for text in texts):
             rows = np.array([[_ANSWERS[text.lower()]] for text in texts])
         else:

@@ -137,3 +137,9 @@ def test_workbook_with_two_sheets(tmp_path):
     assert md.read_table(tmp_path / "two.xlsx", sheet="second").equals(
         pd.DataFrame({"x": [2]}, ["a"])
     )
+
+
+def test_a_column_of_y_and_n_is_no_locus():
+    text = "id,travel,l1,l2\na,Y,1,2\nb,N,1,3"
+    with pytest.warns(md.DataWarning, match="no locus.*'travel'"):
+        assert md.read_table(io.StringIO(text), alleles=True).columns.tolist() == ["l1", "l2"]

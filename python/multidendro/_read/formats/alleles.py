@@ -63,10 +63,10 @@ def loci(grid: Grid, wanted: list[int], as_text: set[int], guesses: Guesses) -> 
     callless, ids = [], []
     for columns, at in grid.batches([x for x in rest if x not in results]):
         numbers = _numbers(grid, at, known)
-        has_calls, lowest = (
-            (numbers >= _ABSENT).any(axis=1) | (numbers == _HASH).any(axis=1),
-            numbers.min(axis=1),
-        )
+        lowest, highest = numbers.min(axis=1), numbers.max(axis=1)
+        # Other text may hold a code for no call by chance, as a column of Y and N does.
+        only_lacks = (highest == _ABSENT) & (lowest != _STRAY)
+        has_calls = (highest > _ABSENT) | (numbers == _HASH).any(axis=1) | only_lacks
         calls = np.maximum(numbers, 0).astype(np.int32 if numbers.max() < 2**31 else np.int64)
         for row, (column, is_missing) in enumerate(zip(columns.tolist(), calls == 0, strict=True)):
             if not has_calls[row]:
@@ -77,9 +77,8 @@ def loci(grid: Grid, wanted: list[int], as_text: set[int], guesses: Guesses) -> 
                 codes, texts = grid.coded(column)
                 hashes = [(known.get(text) or _allele(text))[1] for text in texts]
                 found[column] = pd.Categorical(hashes).take(codes)
-                ids += [column] * bool(
-                    (numbers[row] == _HASH).all() and len(set(hashes)) == len(codes)
-                )
+                if (numbers[row] == _HASH).all() and len(set(hashes)) == len(codes):
+                    ids.append(column)
             else:
                 found[column] = pd.arrays.IntegerArray(calls[row], is_missing)
     # Among hashes, one that never repeats is a locus like the others.
