@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._base import system
 from ._base.checks import check_number, check_whole
 from ._base.errors import TieWarning, warn
 from ._base.noise import noise
@@ -28,6 +29,15 @@ except ImportError as error:
 
 _SKLEARN_METRICS = {"l1": "manhattan", "l2": "euclidean"}
 _ANY_DTYPE = ("gower", "hamming", "mismatch")
+
+
+def _threads(n_jobs: object) -> int | None:
+    if n_jobs is None:
+        return None
+    count = check_number("n_jobs", n_jobs)
+    if count == 0 or not count.is_integer():
+        raise ValueError(f"n_jobs must be a whole number other than 0, or None, not {n_jobs}")
+    return int(count) if count > 0 else max(1, system.cores() + 1 + int(count))
 
 
 class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -54,7 +64,9 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     rtol, atol, digits, weighted, alpha, beta, power
         As in `hclust_multi`.
     n_jobs : int, optional
-        The number of threads. None and -1 mean all cores.
+        The number of threads. -1 means all cores, and -2 all but one. None is as `threads=None`.
+    compute_distances, compute_full_tree
+        Accepted, and without effect: the whole tree and its distances are always there.
 
     Attributes
     ----------
@@ -91,6 +103,8 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         beta: float | None = None,
         power: float | None = None,
         n_jobs: int | None = None,
+        compute_distances: bool = False,
+        compute_full_tree: bool | str = "auto",
     ) -> None:
         self.n_clusters = n_clusters
         self.metric = metric
@@ -106,6 +120,8 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.beta = beta
         self.power = power
         self.n_jobs = n_jobs
+        self.compute_distances = compute_distances
+        self.compute_full_tree = compute_full_tree
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks the parameters that came later.
@@ -125,13 +141,12 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             checked = validate_data(self, X)
             data = X if isinstance(X, pd.DataFrame) else checked
         is_matrix = self.metric == "precomputed"
-        metric = (
-            self.metric if callable(self.metric) else _SKLEARN_METRICS.get(self.metric, self.metric)
-        )
+        metric: Any = self.metric
+        metric = _SKLEARN_METRICS.get(metric, metric) if isinstance(metric, str) else metric
         job = Job(
             find_linkage(self.linkage).name,
             self.tiebreak,
-            None if self.n_jobs == -1 else self.n_jobs,
+            _threads(self.n_jobs),
             **{name: getattr(self, name) for name in KEYWORDS},
         )
         kind = "distance" if is_matrix else "observations"

@@ -11,6 +11,7 @@ from .._cluster.job import Job
 from .._cluster.methods import KEYWORDS, LINKAGES, Linkage, find_linkage
 from .._data.condensed import Condensed
 from .._data.input import read_input
+from .._data.metrics import find_metric
 from .measures import measure_fit
 
 
@@ -46,6 +47,8 @@ def compare_methods(
     [0.2, 0.6]
     """
     given = read_input(data, options.pop("kind", "auto"))
+    if isinstance(options.get("metric"), str):
+        options["metric"] = find_metric(options["metric"])
     if methods is None:
         methods = [linkage.name for linkage in LINKAGES if _suits(linkage, given, options)]
     entries = [methods] if isinstance(methods, str | Mapping) else list(methods)

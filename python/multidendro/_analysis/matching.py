@@ -13,7 +13,7 @@ from .._data.dist import Dist
 from .._data.foreign import as_native
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import METRICS, Metric, measured_items
+from .._data.metrics import Metric, measured_items, recorded_metric
 from .._tree.record import Tree
 
 
@@ -24,16 +24,14 @@ def matched_items(
     data = as_native(data)
     given, recipe = read_input(data, _kind_of(data, tree)), tree.recipe
     # A Dist names its metric, but not the power that it had.
-    is_known = recipe.dist_method in METRICS and (recipe.dist_method, recipe.kind) != (
-        "minkowski",
-        "distance",
-    )
+    lacks_power = (recipe.dist_method, recipe.kind) == ("minkowski", "distance")
+    known = None if lacks_power else recorded_metric(recipe.dist_method)
     if isinstance(given, Condensed):
         if metric is not None:
             raise ValueError(f"metric is for observations, but the data are a {given.kind} matrix")
         items = Items.from_matrix(given)
-    elif metric is not None or is_known:
-        items = measured_items(given, str(recipe.dist_method) if metric is None else metric, report)
+    elif (chosen := known if metric is None else metric) is not None:
+        items = measured_items(given, chosen, report)
     else:
         raise ValueError(
             "the tree does not know its whole metric: pass the Dist, not the table, or give metric "

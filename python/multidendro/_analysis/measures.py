@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import _core
 from .._base.progress import Report, reporting
-from .._base.system import cores
+from .._base.system import thread_count
 from .._base.types import Integers
 from .._data.items import Items
 from .._tree.multidendrogram import Multidendrogram
@@ -42,7 +42,8 @@ def measures(tree: Multidendrogram, data: Any) -> pd.Series:
     """
     record = tree_record(tree)
     with reporting(None) as report:
-        return measure_fit(record, *matched_items(record, data, None, report), cores(), report)
+        items, places = matched_items(record, data, None, report)
+        return measure_fit(record, items, places, thread_count(), report)
 
 
 def measure_fit(

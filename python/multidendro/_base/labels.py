@@ -71,6 +71,13 @@ def positions(wanted: pd.Index, given: pd.Index, what: str) -> Integers:
     return found.astype(np.int64)
 
 
+def by_position(values: Any, labels: pd.Index, what: str) -> pd.Series:
+    """Values that came without labels, in the order of the data."""
+    if len(values) != len(labels):
+        raise ValueError(f"{what} has {len(values)} values for {len(labels)} items")
+    return pd.Series(values, index=labels)
+
+
 def match_columns(rows: pd.Index, columns: pd.Index) -> Integers | None:
     """The column of each row, or None if rows and columns do not carry the same labels."""
     if len(rows) != len(columns) or (is_default_range(rows) and is_default_range(columns)):

@@ -2,6 +2,8 @@
 
 import ctypes
 import os
+import re
+import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +12,7 @@ from .system import control_groups, read_text
 
 # Asking the system costs more than a small job does.
 _ALWAYS_FITS = 16_000_000
+_VARIABLE = "MULTIDENDRO_MEMORY_LIMIT"
 
 
 class TooLargeError(MemoryError, ValueError):
@@ -21,12 +24,18 @@ def require(size: float, job: str, way_out: str = "") -> None:
     if not fits(size):
         raise TooLargeError(
             f"{job} needs {format_size(size)} of memory, and {format_size(available())} is "
-            f"available{'; ' + way_out if way_out else ''}"
+            f"available ({origin_of_limit()}){'; ' + way_out if way_out else ''}"
         )
 
 
+def origin_of_limit() -> str:
+    if _stated_limit() is not None:
+        return f"the limit is that of {_VARIABLE}"
+    return f"to state the limit yourself, set {_VARIABLE}"
+
+
 def fits(size: float) -> bool:
-    return size <= _ALWAYS_FITS or size <= available()
+    return (size <= _ALWAYS_FITS and _stated_limit() is None) or size <= available()
 
 
 def format_size(size: float) -> str:
@@ -39,23 +48,36 @@ def format_size(size: float) -> str:
 
 def available() -> int:
     """Bytes that this process can still take: the least that any limit on it allows."""
+    if (stated := _stated_limit()) is not None:
+        return stated
     limits = [*_physical(), *container_limits(Path("/")), *_address_space()]
     return max(0, min(limits, default=sys.maxsize))
 
 
+def _stated_limit() -> int | None:
+    if not (text := os.environ.get(_VARIABLE, "").strip()):
+        return None
+    parts = re.fullmatch(r"(\d+\.?\d*(?:E\d\d?)?) ?(?:([KMGT])(I?))?B?", text.upper())
+    if parts is None:
+        raise ValueError(f"{_VARIABLE} must be a size such as 8GB or 500MiB, not {text!r}")
+    unit: int = (1024 if parts[3] else 1000) ** " KMGT".index(parts[2] or " ")
+    return min(int(float(parts[1]) * unit), sys.maxsize)
+
+
 def container_limits(root: Path) -> Iterator[int]:
-    """What is left in each control group, version 1 or 2, that holds this process."""
-    versions = (
+    """What is left under each limit of the control groups, version 1 or 2, of this process."""
+    reclaimable = ("active_file", "inactive_file", "slab_reclaimable")
+    limits = (
         ("memory.max", "memory.current", ""),
+        ("memory.high", "memory.current", ""),  # beyond it, the process crawls
         ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
     )
     for folder in control_groups(root, "memory"):
-        for limit_file, usage_file, prefix in versions:
+        for limit_file, usage_file, prefix in limits:
             limit, used = (read_text(folder / name).strip() for name in (limit_file, usage_file))
             if limit.isdigit() and used.isdigit():
                 usage = _fields(folder / "memory.stat")
-                cache = sum(usage.get(f"{prefix}{x}_file", 0) for x in ("active", "inactive"))
-                yield int(limit) - int(used) + cache
+                yield int(limit) - int(used) + sum(usage.get(prefix + x, 0) for x in reclaimable)
 
 
 def _physical() -> Iterator[int]:
@@ -66,8 +88,24 @@ def _physical() -> Iterator[int]:
             yield status[2]
     elif "MemAvailable" in (fields := _fields(Path("/proc/meminfo"))):
         yield 1024 * fields["MemAvailable"]
+    elif sys.platform == "darwin" and (free := free_on_macos(_vm_stat())):
+        yield free
     else:
         yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def _vm_stat() -> str:
+    try:
+        return subprocess.check_output(["/usr/bin/vm_stat"], text=True, timeout=5)
+    except (OSError, subprocess.SubprocessError):
+        return ""
+
+
+def free_on_macos(vm_stat: str) -> int:
+    """The pages that are free or would be given up, in bytes; 0 if the report does not say."""
+    page = re.search(r"page size of (\d+) bytes", vm_stat)
+    counts = re.findall(r"Pages (?:free|inactive|speculative): +(\d+)", vm_stat)
+    return int(page[1]) * sum(map(int, counts)) if page else 0
 
 
 def _address_space() -> Iterator[int]:

@@ -10,9 +10,13 @@ from pathlib import Path
 from .checks import check_whole
 
 
-def thread_count(threads: int | None) -> int:
+def thread_count(threads: int | None = None) -> int:
     """The threads to run on. More than there are cores would only take turns."""
-    return cores() if threads is None else min(check_whole("threads", threads, 1), cores())
+    if threads is not None:
+        return min(check_whole("threads", threads, 1), cores())
+    # joblib, Dask and batch systems set this to each worker's share. It may list nested levels.
+    share = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(int(share), cores()) if share.isdecimal() and int(share) else cores()
 
 
 def cores() -> int:

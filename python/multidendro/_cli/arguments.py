@@ -1,23 +1,30 @@
 """The command's options."""
 
 import argparse
+import os
 import shlex
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from .._base.advice import Option
+from .._base.labels import printable
 from .._cluster.job import TIEBREAKS
 from .._cluster.methods import LINKAGES
 from .._core import version
 from .._data.condensed import SYMMETRIZERS
-from .._data.metrics import METRICS
+from .._data.metrics import ALIASES, METRICS
 from .._read.proximities import LAYOUTS
+from .._read.words import is_number
 from .._tree.cut import TIES
 
-OUTPUTS = {
+TABLES = {
     "clusters": "each item's cluster, for every --k and --height",
     "intervals": "one row a node, with its fusion interval",
     "cophenetic": "the square matrix of the heights at which items join",
     "measures": "how well the tree fits the data",
+}
+OUTPUTS = TABLES | {
     "newick": "the tree, for a tree viewer",
     "json": "the tree, for multidendro.load",
     "plot": "a picture: .png, .svg or .pdf",
@@ -32,16 +39,51 @@ examples:
 """
 
 
+class _UsageError(Exception):
+    pass
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"multidendro: error: {message} (see '{self.prog} --help')\n")
+        raise _UsageError(f"{printable(message)} (see '{self.prog} --help')")
+
+
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    def _get_help_string(self, action: argparse.Action) -> str:
+        text, default = action.help or "", action.default
+        is_worth_saying = type(default) in (str, int, float) and default != argparse.SUPPRESS
+        return f"{text} (default: {default})" if is_worth_saying else text
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    parser = build_parser()
+    try:
+        return parser.parse_args(arguments)
+    except _UsageError as error:
+        # An option that takes several values has swallowed FILE, if that came right after them.
+        for at in _possible_files(arguments):
+            with suppress(_UsageError):
+                return parser.parse_args(
+                    [arguments[0], arguments[at], *arguments[1:at], *arguments[at + 1 :]]
+                )
+        parser.exit(2, f"multidendro: error: {error}\n")
+
+
+def _possible_files(arguments: list[str]) -> list[int]:
+    """The places of the last of each run of two or more values; those of real files first."""
+    is_value = [x == "-" or is_number(x) or not x.startswith("-") for x in [*arguments, "--"]]
+    ends = [
+        at for at in range(3, len(arguments)) if is_value[at - 1 : at + 2] == [True, True, False]
+    ]
+    real = [at for at in ends if arguments[at] == "-" or os.path.exists(arguments[at])]
+    return real + [at for at in ends if not is_number(arguments[at])]
 
 
 def build_parser() -> argparse.ArgumentParser:
     # Without abbreviations, a later option cannot break a script.
     style: dict[str, Any] = {
         "epilog": _EXAMPLES,
-        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "formatter_class": _Formatter,
         "allow_abbrev": False,
     }
     about = "Hierarchical clustering that does not depend on row order."
@@ -68,6 +110,10 @@ def defaults() -> dict[str, object]:
     return vars(build_parser().parse_args(["cluster", "-"]))
 
 
+def _with_aliases(name: str, aliases: Sequence[str]) -> str:
+    return f"{name} ({', '.join(aliases)})" if aliases else name
+
+
 def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     switch = argparse.BooleanOptionalAction
     parser.add_argument(
@@ -77,32 +123,26 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("clustering").add_argument
-    methods = ", ".join(linkage.name for linkage in LINKAGES)
-    add("--method", default="complete", metavar="M", help=f"{methods} (default: complete)")
+    methods = ", ".join(_with_aliases(linkage.name, linkage.aliases) for linkage in LINKAGES)
+    add("--method", default="complete", metavar="M", help=f"{methods}; or the start of one")
     add(
         "--kind",
         default="auto",
         choices=("auto", "observations", "distance", "similarity"),
         help="what FILE holds",
     )
-    add(
-        "--metric",
-        metavar="M",
-        help=f"{', '.join(METRICS)} (default: euclidean; mismatch for alleles)",
-    )
-    add(
-        "--rtol",
-        type=float,
-        default=1e-10,
-        metavar="X",
-        help="relative width of a tie (default: 1e-10)",
-    )
+    metrics = (_with_aliases(x, [y for y in ALIASES if ALIASES[y] == x]) for x in METRICS)
+    defaults = "euclidean; sqeuclidean for centroid and median; mismatch for alleles"
+    add("--metric", metavar="M", help=f"{', '.join(metrics)} (default: {defaults})")
+    add("--p", type=float, metavar="X", help="the power of minkowski (default: 2)")
+    add("--rtol", type=float, default=1e-10, metavar="X", help="relative width of a tie")
     add("--atol", type=float, default=0.0, metavar="X", help="absolute width of a tie")
     add("--digits", type=int, metavar="N", help="distances tie if equal to N decimals")
     add(
         "--tiebreak",
         choices=TIEBREAKS,
-        help="instead of merging ties, break them by the data, or by row order as R does",
+        help="instead of merging ties, break them by the data, or by row order as R does "
+        "(default: merge them)",
     )
     add(
         "--members",
@@ -113,7 +153,7 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     add("--alpha", type=float, metavar="X", help="of energy (default: 1)")
     add("--beta", type=float, metavar="X", help="of flexible (default: -0.25)")
     add("--power", type=float, metavar="X", help="of versatile")
-    add("--threads", type=int, metavar="N", help="default: all cores")
+    add("--threads", type=int, metavar="N", help="default: OMP_NUM_THREADS, or all cores")
     add("--scheduler", metavar="ADDRESS", help="run single linkage on this Dask cluster")
     add("--progress", action=switch, help="default: on a terminal, after two seconds")
 
@@ -129,12 +169,18 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         help="heights of cuts",
     )
     add("--ties", default="raise", choices=TIES, help="for a k that a tie skips")
-    add("--bound", default="height", choices=("height", "interval"), help="what H is compared with")
+    add(
+        "--bound",
+        default="height",
+        choices=("height", "interval"),
+        help="a tied group is joined once H reaches its height, or only once H passes "
+        "its whole interval",
+    )
     add(
         "--numbering",
         default="canonical",
         choices=("canonical", "appearance"),
-        help="by size and label (default), or by first row",
+        help="by size and label, or by first row",
     )
     add(
         "--stability",
@@ -143,7 +189,10 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         "and the consensus to the clusters",
     )
 
-    about = "OUT may be - for standard output. Tables are CSV, or have tabs if OUT is .tsv or .txt."
+    about = (
+        "OUT may be - for standard output. Tables are CSV; they have tabs if OUT is\n"
+        ".tsv or .txt, and are a workbook if it is .xlsx."
+    )
     add = parser.add_argument_group("output", about).add_argument
     for name, what in OUTPUTS.items():
         add(f"--{name}", metavar="OUT", help=what)
@@ -151,7 +200,8 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         "--fusion",
         default="height",
         choices=("height", "lower", "upper", "natural"),
-        help="the value of a node in --plot and --cophenetic",
+        help="where --plot and --cophenetic put a tied node: where its tie began, at either end "
+        "of its interval, or at its method's own value for all its children",
     )
     add(
         "--orientation",

@@ -14,11 +14,12 @@ from .._base.labels import printable
 from .._cluster.job import Job
 from .._cluster.methods import KEYWORDS
 from .._data.dist import Dist
+from .._data.metrics import Metric, Minkowski, find_metric
 from .._tree.cophenetic import require_cophenetic
 from .._tree.multidendrogram import Multidendrogram, tree_face
 from .._tree.record import tree_record
 from .._tree.storage import to_json
-from . import writing
+from . import tables, writing
 from .cuts import cluster_table
 from .reading import Reading, read
 
@@ -29,6 +30,7 @@ def run_cluster(options: Namespace) -> None:
         raise ValueError("--clusters needs --k or --height")
     if options.stability and not (options.k or options.height):
         raise ValueError("--stability needs --k or --height")
+    may_exceed = options.ties == "fewer"
     if options.stability and options.ties == "raise":
         options.ties = "fewer"
     if options.bound != "height" and not options.height:
@@ -38,16 +40,20 @@ def run_cluster(options: Namespace) -> None:
     keywords = {name: getattr(options, name) for name in KEYWORDS}
     job = Job(options.method, options.tiebreak, options.threads, **keywords)
 
+    metric = _metric(options)
+
     reading = read(options)
     print(f"Read {printable(reading.account)}", file=sys.stderr)
     data = reading.data
     items = len(data.labels if isinstance(data, Dist) else data)
     for k in options.k:
-        check_whole("--k", k, 1, max(1, items))
+        check_whole("--k", k, 1, None if may_exceed else max(1, items))
     if "cophenetic" in targets:
         require_cophenetic(items)
+    for name, path in targets.items():
+        if writing.is_workbook(path):
+            tables.require_workbook(items + 1, items + 1 if name == "cophenetic" else 0)
     kind = "auto" if isinstance(data, Dist) else "observations"
-    metric = options.metric or ("mismatch" if options.alleles else None)
     with _client(options.scheduler) as client:
         tree = tree_face(job.run(data, kind, metric, reading.members, options.progress, client))
 
@@ -64,7 +70,16 @@ def run_cluster(options: Namespace) -> None:
         print(tree.summary(), *reports, sep="\n\n")
         if not clusters.empty:
             print(flush=True)
-            writing.rows_writer(writing.frame_rows(clusters, "label"), "-")(sys.stdout.buffer)
+            rows = tables.frame_rows(clusters, "label")
+            tables.write_delimited(rows, sys.stdout.buffer, ",", is_shown=True)
+
+
+def _metric(options: Namespace) -> Metric | None:
+    if options.p is None:
+        return options.metric or ("mismatch" if options.alleles else None)
+    if options.metric is None or find_metric(options.metric) != "minkowski":
+        raise ValueError("--p is the power of --metric minkowski, and goes with no other")
+    return Minkowski(options.p)
 
 
 @contextmanager
@@ -95,13 +110,13 @@ def _writer(
             tree, reading.strips, options, stream, writing.picture_format(path)
         )
     if name == "cophenetic":
-        rows = writing.matrix_rows(tree.cophenetic(options.fusion), tree_record(tree).recipe.base)
+        rows = tables.matrix_rows(tree.cophenetic(options.fusion), tree_record(tree).recipe.base)
     elif name == "measures":
-        rows = writing.frame_rows(measures(tree, reading.data).to_frame("value"), "measure")
+        rows = tables.frame_rows(measures(tree, reading.data).to_frame("value"), "measure")
     elif name == "intervals":
-        rows = writing.frame_rows(tree.intervals, "node")
+        rows = tables.frame_rows(tree.intervals, "node")
     else:
-        rows = writing.frame_rows(clusters, "label")
+        rows = tables.frame_rows(clusters, "label")
     return writing.rows_writer(rows, path)
 
 

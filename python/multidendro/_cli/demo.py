@@ -1,6 +1,5 @@
 """`multidendro demo`."""
 
-import sys
 import warnings
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from .._base.errors import TieWarning
 from .._cluster.hclust import hclust, hclust_multi
+from .writing import standard_output
 
 _SHUFFLES = 50
 _ASCII = str.maketrans("─│┘└┴┐┌┬┤├┼░", "-|+++++++++:")
@@ -36,7 +36,7 @@ def run_demo() -> None:
     tree = hclust_multi(table, "average", metric="manhattan")
     drawing = tree.reorder("canonical").to_text(60)
     try:
-        drawing.encode(sys.stdout.encoding or "ascii")
+        drawing.encode(standard_output().encoding or "ascii")
     except UnicodeEncodeError:
         drawing = drawing.translate(_ASCII)
 
@@ -54,3 +54,5 @@ def run_demo() -> None:
     print(f"After shuffling the rows {_SHUFFLES} times:")
     print(f"  breaking ties by row order, as R and SciPy do, gave {len(theirs)} different trees;")
     print(f"  hclust_multi gave the same tree {same} times out of {_SHUFFLES}.")
+    print("\nNext, try it on a table or a distance matrix of your own:")
+    print("  multidendro cluster data.csv --method average --plot tree.pdf")

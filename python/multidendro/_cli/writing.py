@@ -1,62 +1,53 @@
 """The command's outputs: checked before the work, and written whole or not at all."""
 
-import csv
-import io
 import os
-import re
 import stat
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TextIO
 
-import numpy as np
-import pandas as pd
-
-from .._base.files import write_whole
-from .._base.labels import label_text
-from .._data.condensed import pair_index
-from .._data.dist import Dist
-from .._read.words import is_number
-from .arguments import OUTPUTS
+from .._base.files import descriptor_of, is_stream, write_whole
+from .._base.labels import printable
+from . import tables
+from .arguments import OUTPUTS, TABLES
 
 Writer = Callable[[IO[bytes]], object]
-_PICTURES = ("png", "svg", "pdf")
+_PICTURES = (".png", ".svg", ".pdf")
 
 
 def checked_targets(options: Namespace) -> dict[str, str]:
     """The path of each output that was asked for."""
     targets = {x: getattr(options, x) for x in OUTPUTS if getattr(options, x) is not None}
+    if not targets or "-" in targets.values():
+        standard_output()
+    inputs = {_identity(x) for x in (options.file, options.members, options.labels) if x}
     taken: dict[object, str] = {}
-    for path in (options.file, options.members, options.labels):
-        if path is not None and (identity := _identity(path)) is not None:
-            taken[identity] = "the input"
     for name, path in targets.items():
         flag = f"--{name} {path}"
-        key = "-" if path == "-" else _identity(path) or os.path.normcase(os.path.realpath(path))
-        if key in taken:
-            raise ValueError(f"{flag} would overwrite {taken[key]}; choose another path")
-        taken[key] = f"--{name}"
-        if path == "-":
-            continue
-        folder, suffix = Path(os.path.realpath(path)).parent, Path(path).suffix.lower()
-        if not path or os.path.isdir(path) or path.endswith(("/", os.sep)):
-            raise ValueError(f"{flag} is a folder; name a file")
-        if not folder.is_dir():
-            raise ValueError(f"{flag}: there is no folder {Path(path).parent}")
-        needed = [path] if os.path.exists(path) else []
-        if not all(
-            os.access(x, os.W_OK)
-            for x in [*needed, *([folder] if not needed or os.path.isfile(path) else [])]
-        ):
-            raise ValueError(f"{flag} cannot be written: permission denied")
-        if name == "plot" and suffix[1:] not in _PICTURES:
-            raise ValueError(f"{flag} must end in .png, .svg or .pdf")
-        if suffix in (".xlsx", ".xls", ".gz"):
-            raise ValueError(f"{flag} would be plain text; choose another ending, such as .csv")
+        if path != "-" and _identity(path) in inputs - {None}:
+            raise ValueError(f"{flag} would overwrite the input; choose another path")
+        if path == "-" or not is_stream(path):
+            key = path if path == "-" else _identity(path) or _full_name(path)
+            if key in taken:
+                raise ValueError(f"{flag} would overwrite {taken[key]}; choose another path")
+            taken[key] = f"--{name}"
+        if path != "-":
+            _check_writable(path, flag)
+            _check_ending(name, path, flag)
     return targets
+
+
+def standard_output() -> TextIO:
+    if sys.stdout is None:
+        raise ValueError("standard output is closed; name a file for each output")
+    return sys.stdout
+
+
+def _full_name(path: str) -> str:
+    return os.path.normcase(os.path.realpath(path))
 
 
 def _identity(path: str) -> tuple[int, int] | None:
@@ -68,53 +59,68 @@ def _identity(path: str) -> tuple[int, int] | None:
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
+def _check_writable(path: str, flag: str) -> None:
+    if descriptor_of(path) is not None:
+        if not os.path.exists(path):
+            raise ValueError(f"{flag} is closed; name a file")
+        return
+    folder = Path(os.path.realpath(path)).parent
+    if not path or os.path.isdir(path) or path.endswith(("/", os.sep)):
+        raise ValueError(f"{flag} is a folder; name a file")
+    if not folder.is_dir():
+        raise ValueError(f"{flag}: there is no folder {Path(path).parent}")
+    needed = [path] * os.path.exists(path) + [str(folder)] * (not is_stream(path))
+    if not all(os.access(x, os.W_OK) for x in needed):
+        raise ValueError(f"{flag} cannot be written: permission denied")
+
+
+def _check_ending(name: str, path: str, flag: str) -> None:
+    if name == "plot" and _ending(path) not in _PICTURES and not is_stream(path):
+        raise ValueError(f"{flag} must end in .png, .svg or .pdf")
+    if name in TABLES and is_workbook(path):
+        tables.require_workbook()
+    elif _ending(path) in (".xlsx", ".xls", ".gz"):
+        other = ", such as .csv or .xlsx" if name in TABLES else ""
+        raise ValueError(f"{flag} would be plain text; choose another ending{other}")
+
+
+def _ending(path: str) -> str:
+    return Path(path).suffix.lower()
+
+
+def is_workbook(path: str) -> bool:
+    return _ending(path) == ".xlsx"
+
+
 def write_all(targets: dict[str, str], writers: dict[str, Writer]) -> None:
-    # Files come first, so that a reader who closes the pipe early does not cost them.
+    # Files come first, so that a reader who closes a pipe early does not cost them.
+    streams = [name for name, path in targets.items() if path == "-" or is_stream(path)]
     with ExitStack() as files:
         for name, path in targets.items():
-            if path != "-":
+            if name not in streams:
                 writers[name](files.enter_context(write_whole(path)))
-    for name, path in targets.items():
-        if path == "-":
-            writers[name](sys.stdout.buffer)
+    for name in streams:
+        if targets[name] == "-":
+            writers[name](standard_output().buffer)
+        else:
+            with write_whole(targets[name]) as stream:
+                writers[name](stream)
 
 
 def picture_format(path: str) -> str:
-    return "png" if path == "-" else Path(path).suffix.lower()[1:]
+    return _ending(path)[1:] if _ending(path) in _PICTURES else "png"
 
 
 def text_writer(text: str) -> Writer:
-    return lambda stream: stream.write(text.encode())
-
-
-def rows_writer(rows: Iterable[Iterable[Any]], path: str) -> Writer:
-    separator = "\t" if Path(path).suffix.lower() in (".tsv", ".txt") else ","
-
     def write(stream: IO[bytes]) -> None:
-        for row in rows:
-            line = io.StringIO()
-            csv.writer(line, delimiter=separator).writerow(row)
-            stream.write(line.getvalue().removesuffix("\r\n").encode() + b"\n")
+        shown = "\n".join(map(printable, text.split("\n"))) if stream.isatty() else text
+        stream.write(shown.encode())
 
     return write
 
 
-def frame_rows(frame: pd.DataFrame, corner: str) -> Iterator[list[Any]]:
-    yield [corner, *frame.columns]
-    for label, *values in frame.itertuples(name=None):
-        yield [_as_text(label), *values]
-
-
-def matrix_rows(matrix: Dist, diagonal: float) -> Iterator[list[Any]]:
-    """A square matrix a row at a time, so that it is never in memory."""
-    names, values = [_as_text(label) for label in matrix.labels], np.asarray(matrix)
-    yield ["label", *names]
-    for i, name in enumerate(names):
-        row = values[pair_index(len(names), i, np.delete(np.arange(len(names)), i))].tolist()
-        yield [name, *row[:i], diagonal, *row[i:]]
-
-
-def _as_text(label: object) -> str:
-    """An apostrophe keeps a spreadsheet from running a label as a formula."""
-    text = label_text(label)
-    return f"'{text}" if re.match(r"\s*[=+\-@]|[\t\r]", text) and not is_number(text) else text
+def rows_writer(rows: tables.Rows, path: str) -> Writer:
+    if is_workbook(path):
+        return lambda stream: tables.write_workbook(rows, stream)
+    separator = "\t" if _ending(path) in (".tsv", ".txt") else ","
+    return lambda stream: tables.write_delimited(rows, stream, separator, is_shown=stream.isatty())

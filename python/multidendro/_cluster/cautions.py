@@ -11,6 +11,7 @@ from .._base.labels import show, show_some
 from .._base.types import Integers
 from .._data.condensed import Condensed
 from .._data.items import Items
+from .._data.metrics import is_other_than_euclidean
 from .._tree.cut import BREAK_TIES
 from .._tree.record import Tree
 from .._tree.summary import percent
@@ -25,6 +26,19 @@ _ORDER_FREE = 'hclust_multi gives the one tree that does not, and tiebreak="data
 
 
 def warn_of_method(linkage: Linkage, spelling: str, items: Items) -> None:
+    assumes_euclidean = linkage.method.is_geometric and linkage.name != "energy"
+    squares_twice = linkage.name.endswith(".D2") and items.dist_method == "sqeuclidean"
+    asks_for_squares = linkage.wants_squares and items.kind == "distance"  # which is said below
+    if (
+        assumes_euclidean and is_other_than_euclidean(items) and not asks_for_squares
+    ) or squares_twice:
+        own = "sqeuclidean" if linkage.wants_squares else "euclidean"
+        warn(
+            f"{linkage.name!r} assumes Euclidean distances, and {items.dist_method!r} ones are "
+            "not, so its heights are no variances or distances between centroids; "
+            + advise("use {}, or {}", ("metric", own), ("method", "average")),
+            MethodWarning,
+        )
     if items.kind != "distance":
         return
     if spelling.lower() == "ward":

@@ -17,7 +17,7 @@ from .._base.types import Floats, Integers
 from .._data.condensed import Condensed, similarity_base
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import Metric, measured_items
+from .._data.metrics import Metric, Minkowski, measured_items
 from .._tree.nodes import Nodes
 from .._tree.record import Recipe, Tree
 from . import cautions, dask
@@ -74,6 +74,7 @@ class Job:
         members: Any,
         progress: bool | None,
         client: Any = None,
+        axis: str = "row",
     ) -> Tree:
         given = read_input(data, kind)
         if client is not None:
@@ -82,13 +83,18 @@ class Job:
             is_table = not isinstance(given, Condensed) and not callable(metric)
             dask.check_client(client, is_table, _core.is_single(engine_options(self._settings)))
         with reporting(progress) as report:
-            return self.cluster(self.prepare(given, metric, report), members, report, client)
+            return self.cluster(self.prepare(given, metric, report, axis), members, report, client)
 
     def prepare(
-        self, given: Condensed | pd.DataFrame, metric: Metric | None, report: Report | None
+        self,
+        given: Condensed | pd.DataFrame,
+        metric: Metric | None,
+        report: Report | None,
+        axis: str = "row",
     ) -> Items:
         if not isinstance(given, Condensed):
-            return measured_items(given, self.default_metric if metric is None else metric, report)
+            chosen = self.default_metric if metric is None else metric
+            return measured_items(given, chosen, report, axis=axis)
         if metric is not None:
             raise AdvisingError(
                 f"metric is for observations, but the data were read as a {given.kind} matrix; "
@@ -164,7 +170,7 @@ class Job:
         shared = {name: result[name] for name in ("offsets", "children", "step", "natural")}
         nodes = Nodes(len(items.labels), height=height, far=far, **shared)
         options = {**self._chosen, **({"tiebreak": "data"} if self.tiebreak == "data" else {})}
-        recipe = Recipe(
-            self._function, self.linkage.name, items.dist_method, items.kind, base, options
-        )
+        has_power = items.kind == "observations" and items.p != 2
+        metric = str(Minkowski(items.p)) if has_power else items.dist_method
+        recipe = Recipe(self._function, self.linkage.name, metric, items.kind, base, options)
         return Tree(nodes, items.labels, recipe)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._base.advice import advise
-from .._base.checks import check_choice, check_number, check_whole
+from .._base.checks import check_name, check_number, check_whole
 from .._base.errors import AdvisingError
 from .._core import Method
 
@@ -49,14 +49,13 @@ LINKAGES = (
 PARAMETERS = {linkage.parameter: linkage.name for linkage in LINKAGES if linkage.parameter}
 TOLERANCES = ("rtol", "atol", "digits")
 KEYWORDS = (*TOLERANCES, "weighted", *PARAMETERS)
-_BY_NAME = {name.lower(): each for each in LINKAGES for name in (each.name, *each.aliases)}
+_BY_NAME = {each.name: each for each in LINKAGES}
+_MEANINGS = {name.lower(): each.name for each in LINKAGES for name in (each.name, *each.aliases)}
 _DEFAULTS = _core.Options()
 
 
 def find_linkage(method: object) -> Linkage:
-    if isinstance(method, str) and method.lower() in _BY_NAME:
-        return _BY_NAME[method.lower()]
-    return _BY_NAME[check_choice("method", method, [linkage.name for linkage in LINKAGES])]
+    return _BY_NAME[check_name("method", method, _MEANINGS)]
 
 
 def check_keywords(linkage: Linkage, keywords: Mapping[str, Any]) -> dict[str, bool | int | float]:

@@ -40,5 +40,6 @@ def planned(
         yield source
     except MemoryError:
         most = memory.format_size(_MOST_ROWS * size)
-        message = f"{job} ran out of memory, and may need up to {most}; {_WAY_OUT}"
+        message = f"{job} ran out of memory, and may need up to {most} "
+        message += f"({memory.origin_of_limit()}); {_WAY_OUT}"
         raise memory.TooLargeError(message) from None

@@ -51,6 +51,7 @@ class Condensed:
     kind: str = "distance"
     method: str | None = None
     diagonal: float | None = None  # its largest value, if one was given
+    p: float = 2  # of minkowski
 
     def __post_init__(self) -> None:
         vars(self).update(values=read_only(self.values), labels=self.labels.copy())

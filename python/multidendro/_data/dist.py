@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from .._base.checks import check_choice
+from .._base.checks import check_choice, check_whole
 from .._base.label_codec import pickle_labels, unpickle_labels
 from .._base.labels import as_labels, positions, show_some
 from .._base.numbers import array_numbers, as_array
@@ -108,6 +108,41 @@ class Dist(NDArrayOperatorsMixin):
         square = self._record.square()
         return pd.DataFrame(square, index=self.labels, columns=self.labels, copy=False)
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of the condensed values, as for ``np.asarray(d)``."""
+        return self._record.values.shape
+
+    def mean(self, *arguments: Any, **options: Any) -> Any:
+        """The mean over the pairs."""
+        return self._record.values.mean(*arguments, **options)
+
+    def min(self, *arguments: Any, **options: Any) -> Any:
+        """The least value of a pair."""
+        return np.min(_operand(self._record, self._record.labels), *arguments, **options)
+
+    def max(self, *arguments: Any, **options: Any) -> Any:
+        """The greatest value of a pair."""
+        return np.max(_operand(self._record, self._record.labels), *arguments, **options)
+
+    # Since this takes no `out`, np.round(d) passes it over and gives an array.
+    def round(self, decimals: int = 0) -> Dist:
+        """The same pairs with rounded values, and as after arithmetic, without a `method`.
+
+        Examples
+        --------
+        >>> import multidendro as md
+        >>> md.as_dist([1.26, 2.5, 3.01]).round(1)[:]
+        array([1.3, 2.5, 3. ])
+        """
+        old, digits = self._record, check_whole("decimals", decimals, -308, 308)
+        values = old.values if old.values.dtype.kind == "b" else old.values.round(digits)
+        diagonal = None if old.diagonal is None else float(np.round(old.diagonal, digits))
+        return dist_face(Condensed(values, old.labels, old.kind, None, diagonal))
+
+    def __round__(self, decimals: int = 0) -> Dist:
+        return self.round(decimals)
+
     def __len__(self) -> int:
         return len(self._record.values)
 
@@ -160,6 +195,7 @@ class Dist(NDArrayOperatorsMixin):
             "kind": self._record.kind,
             "method": self._record.method,
             "diagonal": self._record.diagonal,
+            "p": self._record.p,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -168,7 +204,7 @@ class Dist(NDArrayOperatorsMixin):
                 f"this Dist has the newer format {state['version']}: upgrade multidendro"
             )
         values = np.frombuffer(state["values"], state["dtype"])
-        details = (state[name] for name in ("kind", "method", "diagonal"))
+        details = [state[name] for name in ("kind", "method", "diagonal")] + [state.get("p", 2)]
         self._record = Condensed(values, unpickle_labels(state["labels"]), *details)
 
 

@@ -29,6 +29,7 @@ class Items:
     stored: Condensed | None = None  # the matrix, if there is one
     noise: float = 0.0
     diagonal: float | None = None  # of a given matrix
+    p: float = 2  # of minkowski
 
     @classmethod
     def from_matrix(cls, given: Condensed) -> Items:
@@ -42,9 +43,8 @@ class Items:
             memory.require(values.size * dtype.itemsize, "a copy of the matrix")
             values = np.array(values, dtype)
         source = StoredMatrix(values, len(given.labels))
-        return cls(
-            given.labels, given.kind, given.method, source, given.flaw, given, noise, given.diagonal
-        )
+        details = given, noise, given.diagonal, given.p
+        return cls(given.labels, given.kind, given.method, source, given.flaw, *details)
 
     @property
     def matrix_size(self) -> int:
@@ -88,4 +88,4 @@ class Items:
             return self.stored
         with self.explained():
             values = _core.condense(self.source.open(), threads, report)
-        return Condensed(values, self.labels, "distance", self.dist_method)
+        return Condensed(values, self.labels, "distance", self.dist_method, p=self.p)

@@ -1,15 +1,16 @@
 """The metrics by name, and `dist`."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .. import _core
 from .._base import memory
-from .._base.checks import check_choice, check_number
+from .._base.checks import check_name, check_number
 from .._base.labels import label_ranks, show
 from .._base.numbers import NotNumbersError
 from .._base.progress import Report, reporting
@@ -23,7 +24,22 @@ from .items import Items
 from .sources import BitTable, CodeTable, GowerTable, NumberTable, Source, StoredMatrix
 from .text_columns import with_bits
 
-Metric: TypeAlias = str | Callable[[Any, Any], float]
+
+class Minkowski(NamedTuple):
+    """That metric with its power, for a caller who has no `p` to give."""
+
+    p: float
+
+    def __str__(self) -> str:
+        return f"minkowski, p={self.p!r}".removesuffix(".0")
+
+
+Metric: TypeAlias = str | Minkowski | Callable[[Any, Any], float]
+_WHAT_A_FUNCTION_GETS = (
+    "a function as metric is called for each pair of rows, with two 1-D arrays of the cells that "
+    "both have, and must return one number; if it makes the whole matrix, call it yourself and "
+    "pass its result"
+)
 
 
 def _on_numbers(frame: pd.DataFrame, name: str, p: float, *, may_shift: bool = False) -> Source:
@@ -65,7 +81,25 @@ METRICS: dict[str, Callable[[pd.DataFrame, str, float], Source]] = {
     "mismatch": _on_categories,
     "gower": _on_mixed,
 }
-_ALIASES = {"cityblock": "manhattan", "chebyshev": "maximum", "jaccard": "binary"}
+ALIASES = {"cityblock": "manhattan", "chebyshev": "maximum", "jaccard": "binary"}
+_EUCLIDEAN = ("euclidean", "minkowski")
+
+
+def find_metric(name: object) -> str:
+    return check_name("metric", name, {x: x for x in METRICS} | ALIASES)
+
+
+def recorded_metric(name: str | None) -> Metric | None:
+    """The built-in metric that a tree names, if it does."""
+    if name is not None and name.startswith("minkowski, p="):
+        return Minkowski(float(name.partition("=")[2]))
+    return name if name in METRICS else None
+
+
+def is_other_than_euclidean(items: Items) -> bool:
+    """Whether that is known. Their squares do not count as other."""
+    is_known = items.dist_method in METRICS and items.dist_method != "sqeuclidean"
+    return is_known and (items.dist_method not in _EUCLIDEAN or items.p != 2)
 
 
 def dist(
@@ -88,7 +122,7 @@ def dist(
         "sqeuclidean", "cosine", "correlation", "braycurtis" and "dice"; "gower" for mixed dtypes;
         "hamming" (the share of unequal columns) and "mismatch" (their number) for any dtype; the
         aliases "cityblock", "chebyshev" and "jaccard"; or a function of two rows, which gets the
-        cells that both have, as arrays.
+        cells that both have, as arrays. A name may be cut short, as in R.
     p : float
         The power of "minkowski".
     threads : int, optional
@@ -122,29 +156,27 @@ def _require_matrix(n: int) -> None:
 
 
 def measured_items(
-    frame: pd.DataFrame, metric: Metric, report: Report | None, p: float = 2
+    frame: pd.DataFrame, metric: Metric, report: Report | None, p: float = 2, axis: str = "row"
 ) -> Items:
-    name = None
-    if not callable(metric):
-        spelled = metric.lower() if isinstance(metric, str) else metric
-        name = check_choice("metric", spelled, [*METRICS, *_ALIASES])
-        name = _ALIASES.get(name, name)
+    """`axis` is what the frame's rows are to the user."""
+    if isinstance(metric, Minkowski):
+        p, metric = metric.p, "minkowski"
+    name = None if callable(metric) else find_metric(metric)
     if check_number("p", p, finite=False) != 2 and name != "minkowski":
         raise ValueError("p is the power of the metric 'minkowski', and goes with no other")
     if name is not None:
         takes_text = METRICS[name] in (_on_categories, _on_mixed)
         frame = with_bits(frame, name, takes_bits=METRICS[name] is _on_bits, takes_text=takes_text)
-    explain = partial(_why_undefined, frame, name)
+    explain = partial(_why_undefined, frame, name, axis)
     if name is not None:
-        return Items(
-            frame.index, "observations", name, METRICS[name](frame, name, float(p)), explain
-        )
-    stored = Condensed(_by_function(frame, metric, report), frame.index)
+        table = METRICS[name](frame, name, float(p))
+        return Items(frame.index, "observations", name, table, explain, p=float(p))
+    stored = Condensed(_by_function(frame, metric, axis, report), frame.index)
     source = StoredMatrix(stored.values, len(frame))
     return Items(frame.index, "observations", None, source, explain, stored)
 
 
-def _by_function(frame: pd.DataFrame, function: Any, report: Report | None) -> Floats:
+def _by_function(frame: pd.DataFrame, function: Any, axis: str, report: Report | None) -> Floats:
     n = len(frame)
     _require_matrix(n)
     present = frame.notna().to_numpy()
@@ -159,37 +191,50 @@ def _by_function(frame: pd.DataFrame, function: Any, report: Report | None) -> F
         for j in range(i + 1, n):
             shared = present[i] & present[j]
             if not shared.any():
-                raise ValueError(_why_undefined(frame, None, i, j, np.nan))
+                raise ValueError(_why_undefined(frame, None, axis, i, j, np.nan))
             first, second = (i, j) if ranks[i] <= ranks[j] else (j, i)
-            value = function(rows[first][shared], rows[second][shared])
             try:
-                values[at] = check_number(
-                    "its result", int(value) if isinstance(value, bool | np.bool_) else value
-                )
-            except ValueError as error:
-                pair = f"{show(frame.index[i])} and {show(frame.index[j])}"
-                raise ValueError(f"the metric failed on rows {pair}: {error}") from None
+                value = function(rows[first][shared], rows[second][shared])
+                is_flag = isinstance(value, bool | np.bool_)
+                values[at] = check_number("its result", int(value) if is_flag else value)
+            except Exception as error:
+                pair = f"{axis}s {show(frame.index[i])} and {show(frame.index[j])}"
+                _add_context(error, f"the metric failed on {pair}", _WHAT_A_FUNCTION_GETS)
+                raise
             at += 1
         if report is not None:
             report("distances", at / max(1, len(values)))
     return values
 
 
-def _why_undefined(frame: pd.DataFrame, name: str | None, i: int, j: int, value: float) -> str:
-    rows = frame.iloc[[i, j]]
-    pair = f"rows {show(rows.index[0])} and {show(rows.index[1])}"
+def _add_context(error: Exception, before: str, after: str) -> None:
+    """The error keeps its type, by which the caller may catch it."""
+    if (
+        isinstance(error, TypeError | ValueError | IndexError | AttributeError)
+        and len(error.args) == 1
+    ):
+        error.args = (f"{before}: {error}. Note that {after}",)
+    elif sys.version_info >= (3, 11):
+        error.add_note(f"{before}; {after}")
+
+
+def _why_undefined(
+    frame: pd.DataFrame, name: str | None, axis: str, i: int, j: int, value: float
+) -> str:
+    rows, across = frame.iloc[[i, j]], "column" if axis == "row" else "row"
+    pair = f"{axis}s {show(rows.index[0])} and {show(rows.index[1])}"
     shared = rows.loc[:, rows.notna().all().to_numpy()]
     if shared.empty:
-        return f"{pair} share no column in which both have a value; fill in or drop one of them"
+        return f"{pair} share no {across} in which both have a value; fill in or drop one of them"
     if name == "gower":
-        return f"{pair} share only yes/no columns in which both say no, which gower leaves out"
+        return f"{pair} share only yes/no {across}s in which both say no, which gower leaves out"
     cells = shared.to_numpy(float)
-    where = "" if shared.shape == rows.shape else f" in the columns that {pair} share"
+    where = "" if shared.shape == rows.shape else f" in the {across}s that {pair} share"
     for label, row in zip(rows.index, cells, strict=True):
         if name == "correlation" and row.min() == row.max():
-            return f"row {show(label)} is constant{where}, so it has no correlation; drop it"
+            return f"{axis} {show(label)} is constant{where}, so it has no correlation; drop it"
         if name == "cosine" and not row.any():
-            return f"row {show(label)} is all zeros{where}, so it has no direction; drop it"
+            return f"{axis} {show(label)} is all zeros{where}, so it has no direction; drop it"
     if name == "braycurtis" and np.array_equal(cells[0], -cells[1]):
         return f"{pair} add up to zero, by which braycurtis divides; it is meant for counts"
     return f"the distance between {pair} overflows; divide the data by a constant"

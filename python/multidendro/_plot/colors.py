@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import CSS4_COLORS, TABLEAU_COLORS, is_color_like, to_rgba, to_rgba_array
 
-from .._base.labels import label_ranks, positions, printable
+from .._base.labels import by_position, label_ranks, positions, printable
 from .._base.types import Floats
 
 # Mostly from the sets of Okabe and Ito and of Paul Tol, in an order in which each stays
@@ -71,18 +71,37 @@ class Coloring:
     keys: list[tuple[str, Any]]  # for the legend: a text, and a colour, a patch style or None
 
 
+def with_labels(given: Any, labels: pd.Index, what: str) -> Any:
+    """A plain list goes by position. If it is all colours, short names such as "r" count too."""
+    if not isinstance(given, list | tuple | np.ndarray | pd.Index | pd.Categorical):
+        return given
+    values = list(given)
+    are_rows = [isinstance(x, list | tuple | np.ndarray) for x in values]
+    if values and all(are_rows) and not all(map(is_color_like, values)):
+        return pd.concat(
+            [with_labels(x, labels, what) for x in values], axis=1, keys=[""] * len(values)
+        )
+    is_number = [isinstance(x, str) and x.replace(".", "").isdecimal() for x in values]
+    if all(map(is_color_like, values)) and not any(is_number):
+        given = [to_rgba(color) for color in values]
+    return by_position(given, labels, what)
+
+
 def colorings(
     given: Any, labels: pd.Index, theme: Theme, what: str, first: int = 0
 ) -> list[Coloring]:
     """One colouring for each column. `first` is where in the palette they begin."""
     if given is None:
         return []
+    given = with_labels(given, labels, what)
     if isinstance(given, pd.Series):
         columns = [(given.name, given)]
     elif isinstance(given, pd.DataFrame):
         columns = list(given.items())
     else:
-        raise ValueError(f"{what} must be a Series or a DataFrame, not {type(given).__name__}")
+        raise ValueError(
+            f"{what} must be a list, a Series or a DataFrame, not {type(given).__name__}"
+        )
     found, rows = [], positions(labels, given.index, what)
     for name, column in columns:
         values = column.iloc[rows]

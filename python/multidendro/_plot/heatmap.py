@@ -17,7 +17,7 @@ from .._tree.multidendrogram import Multidendrogram, tree_face
 from .._tree.record import tree_record
 from . import lettering, sizing
 from .canvas import STRIP, Canvas
-from .colors import Coloring, Theme, colorings
+from .colors import Coloring, Theme, colorings, with_labels
 from .heatmap_data import Margin, arrange
 from .legend import Legend
 
@@ -41,8 +41,8 @@ def heatmap(
     tiebreak: str | None = None,
     row_tree: Multidendrogram | bool = True,
     col_tree: Multidendrogram | bool = True,
-    row_colors: pd.Series | pd.DataFrame | None = None,
-    col_colors: pd.Series | pd.DataFrame | None = None,
+    row_colors: Any = None,
+    col_colors: Any = None,
     cmap: Any = None,
     vmin: float | None = None,
     vmax: float | None = None,
@@ -58,7 +58,7 @@ def heatmap(
     data : DataFrame, array or Dist
     method, kind, **options
         As in `hclust_multi`, for both trees.
-    scale : {"row", "column"}, optional
+    scale : {"row", "column", "none"}, optional
         Turn each row or column into z-scores, before clustering. Constant ones have none: they
         take no part in the clustering, join their tree at the root, and are drawn last.
     tiebreak : {"data", "order"}, optional
@@ -66,8 +66,8 @@ def heatmap(
     row_tree, col_tree : Multidendrogram or bool
         A tree made beforehand, which is matched by label and keeps its drawing order; or False to
         leave that margin as it is.
-    row_colors, col_colors : Series or DataFrame, optional
-        Values to show as strips of colour, as in `plot`.
+    row_colors, col_colors : Series, DataFrame or list, optional
+        Values or colours to show as strips, as in `plot`. A list is in the order of the data.
     cmap, vmin, vmax
         As in matplotlib's `imshow`. Values of both signs get a diverging map around zero.
     figsize : (float, float), optional
@@ -89,8 +89,10 @@ def heatmap(
         data, kind, scale, row_tree, col_tree, {"method": method, "tiebreak": tiebreak, **options}
     )
     theme, font = Theme.of(), 0.85 * lettering.style_font()
-    row_strips = colorings(row_colors, _strip_labels(rows), theme, "row_colors")
     is_repeat = col_colors is row_colors
+    row_colors = with_labels(row_colors, rows.labels, "row_colors")
+    col_colors = with_labels(col_colors, columns.labels, "col_colors")
+    row_strips = colorings(row_colors, _strip_labels(rows), theme, "row_colors")
     taken = 0 if is_repeat else sum(len(strip.keys) for strip in row_strips)
     col_strips = colorings(col_colors, _strip_labels(columns), theme, "col_colors", taken)
     left, top = _side(rows, row_strips), _side(columns, col_strips)

@@ -23,6 +23,8 @@ from .._tree.grafting import joined_at_root
 from .._tree.order import by_content, reordered
 from .._tree.record import Tree, tree_record
 
+_JOB_KEYWORDS = ("method", "tiebreak", "metric", "members", "threads", "progress", "client")
+
 
 @dataclass(frozen=True)
 class Margin:
@@ -37,6 +39,10 @@ def arrange(
     data: Any, kind: str, scale: str | None, row_tree: Any, col_tree: Any, options: dict[str, Any]
 ) -> tuple[Floats, Margin, Margin, str]:
     """The cells as drawn, their rows and columns, and what the values are."""
+    if unknown := sorted(set(options) - {*KEYWORDS, *_JOB_KEYWORDS}):
+        raise TypeError(f"heatmap() got an unexpected keyword argument {unknown[0]!r}")
+    if scale is not None and check_choice("scale", scale, ("row", "column", "none")) == "none":
+        scale = None
     given = read_input(data, kind)
     row_tree, col_tree = (_as_record(tree) for tree in (row_tree, col_tree))
     if isinstance(given, Condensed):
@@ -73,7 +79,7 @@ def _scaled(cells: Floats, scale: str | None) -> tuple[Floats, Flags, Flags]:
     rows, columns = (np.zeros(count, bool) for count in cells.shape)
     if scale is None:
         return cells, rows, columns
-    by_row = check_choice("scale", scale, ("row", "column")) == "row"
+    by_row = scale == "row"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)
         scores = standardise(cells.T).T if by_row else standardise(cells)
@@ -90,6 +96,7 @@ def _as_record(tree: Any) -> Tree | bool:
 def _tree(
     data: Any,
     kind: str,
+    axis: str = "row",
     *,
     method: str,
     tiebreak: str | None,
@@ -100,10 +107,8 @@ def _tree(
     client: Any = None,
     **keywords: Any,
 ) -> Tree:
-    if unknown := sorted(set(keywords) - set(KEYWORDS)):
-        raise TypeError(f"heatmap() got an unexpected keyword argument {unknown[0]!r}")
     return Job(method, tiebreak, threads, **keywords).run(
-        data, kind, metric, members, progress, client
+        data, kind, metric, members, progress, client, axis
     )
 
 
@@ -124,7 +129,7 @@ def _cluster(
     if is_default_range(frame.index):
         part = part.reset_index(drop=True)
     own: dict[str, Any] = options | {"members": None if sizes is None else sizes[rows]}
-    tree = by_content(_tree(part, "observations", **own), part.to_numpy())
+    tree = by_content(_tree(part, "observations", side, **own), part.to_numpy())
     others = np.setdiff1d(np.arange(len(frame)), rows)
     keys = [*np.isnan(frame.to_numpy()[others]).T]
     if not is_default_range(frame.index):

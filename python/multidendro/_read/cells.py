@@ -14,6 +14,7 @@ import pandas as pd
 from .. import _core
 from .._base import memory
 from .._base.progress import Report
+from .._base.spreadsheets import unguarded
 from .._base.types import Array, Flags, Floats, Integers
 from .guesses import FileError
 from .limits import LONGEST_CELL, LONGEST_LINE, WIDEST_ROW
@@ -81,11 +82,11 @@ class Cells:
         self, text: Text, separator: str, skip: int = 0, report: Report | None = None
     ) -> None:
         self.text, self.separator, self._skip = text, separator, skip
-        self._is_ascii = True
+        self._is_plain = True  # so far it is ASCII without apostrophes, and needs no tidying
         fields: list[list[Array]] = [[] for _ in range(1 + len(Rows._fields))]
         words, size, checked = list(_FIRST_WORDS), 0, 0
         for done, (new_words, *arrays) in self._scan(None):
-            words += new_words if self._is_ascii else _tidy(new_words)
+            words += new_words if self._is_plain else _tidy(new_words)
             for field, array in zip(fields, arrays, strict=True):
                 field.append(array)
                 size += array.nbytes
@@ -126,7 +127,7 @@ class Cells:
         if (forms == Form.TEXT).all():
             codes, keys = _factorize(values.astype(np.int64), len(self.words))
             texts = self.words[keys].tolist()
-            may_repeat = not self._is_ascii
+            may_repeat = not self._is_plain
         else:
             is_lost, written = forms > Form.WHOLE, list[str]()
             if is_lost.any():
@@ -173,7 +174,7 @@ class Cells:
         try:
             for chunk in chain(filter(None, self.text.chunks()), [b""]):
                 done += len(chunk)
-                self._is_ascii = self._is_ascii and chunk.isascii()
+                self._is_plain = self._is_plain and chunk.isascii() and b"'" not in chunk
                 if separator != self.separator:
                     chunk = chunk.replace(self.separator.encode(), separator.encode())
                 yield (
@@ -199,4 +200,5 @@ def _factorize(numbers: Integers, count: int) -> tuple[Integers, Integers]:
 
 def _tidy(words: list[str]) -> list[str]:
     """Composed and decomposed accents are the same text, whatever space is around it."""
-    return [x if x.isascii() else unicodedata.normalize("NFC", x).strip() for x in words]
+    composed = (x if x.isascii() else unicodedata.normalize("NFC", x).strip() for x in words)
+    return list(map(unguarded, composed))

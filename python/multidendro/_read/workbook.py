@@ -7,9 +7,12 @@ from typing import IO, Any
 
 from .._base.advice import advise
 from .._base.labels import show_some
+from .._base.spreadsheets import guarded
 from .container import DAMAGE, Container
 from .guesses import FileError
 from .text import Text
+
+_ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 
 
 def sheet_as_text(container: Container, sheet: str | None) -> Text:
@@ -72,4 +75,6 @@ def _shown(cell: Any) -> str:
     """Numbers keep all their digits, and the zeros that a format puts before an id."""
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return f"{cell.value:0{len(cell.number_format)}d}"
-    return str(cell.value).removesuffix(" 00:00:00")
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(cell.value))
+    # An apostrophe in a workbook is the label's own, and must outlast the reading as text.
+    return guarded(text, starts_line=True) if "'" in text else text.removesuffix(" 00:00:00")

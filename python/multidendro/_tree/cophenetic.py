@@ -5,7 +5,7 @@ from __future__ import annotations
 from .. import _core
 from .._base import memory
 from .._base.progress import reporting
-from .._base.system import cores
+from .._base.system import thread_count
 from .._base.types import Fusion
 from .._data.condensed import Condensed
 from .._data.dist import Dist, dist_face
@@ -38,7 +38,7 @@ def cophenetic(tree: TreeFace, fusion: Fusion = "height") -> Dist:
     require_cophenetic(n)
     with reporting(None) as report:
         source = _core.cophenetic(n, nodes.offsets, nodes.children, heights)
-        values = _core.condense(source, cores(), report)
+        values = _core.condense(source, thread_count(), report)
     kind = "similarity" if record.is_similarity else "distance"
     return dist_face(Condensed(values, record.labels, kind, None, record.recipe.base))
 

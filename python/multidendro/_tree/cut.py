@@ -39,7 +39,8 @@ def cutree(
     h : float or sequence of float, optional
         The height of the cut, inclusive. A group is a largest subtree with no node beyond `h`.
     ties : {"raise", "fewer", "more"}
-        What to do with a `k` that a tie skips: raise, or take the nearest possible one.
+        What to do with a `k` that a tie skips: raise, or take the nearest possible one. Under
+        "fewer", a `k` above the number of items gives that number.
     bound : {"height", "interval"}
         Whether `h` is compared with each node's height or with the far end of its interval.
     numbering : {"appearance", "canonical"}
@@ -105,7 +106,8 @@ def nodes_by_k(nodes: Nodes) -> dict[int, int]:
 
 def joined_at_k(tree: Tree, k: object, ties: str) -> Flags:
     """Which nodes lie within one of `k` groups."""
-    count = check_whole("k", k, 1, tree.nodes.n_leaves)
+    n = tree.nodes.n_leaves
+    count = min(n, check_whole("k", k, 1, None if ties == "fewer" else n))
     formed = nodes_by_k(tree.nodes)
     if count not in formed:
         fewer = max(other for other in formed if other < count)

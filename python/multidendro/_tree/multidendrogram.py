@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
@@ -156,15 +156,16 @@ class Multidendrogram(TreeFace):
         return summary.summary(self._record)
 
     def to_text(self, width: int = 72) -> str:
-        """A drawing for a terminal, one line an item, with the fusion intervals beside it.
+        """A drawing for a terminal, one line an item. A height or an interval stands on the line
+        on which its node's branch leaves.
 
         Examples
         --------
         >>> import pandas as pd, multidendro as md
         >>> tree = md.hclust_multi(pd.Series([0, 2, 4, 7], index=list("abcd")))
         >>> print(tree.to_text(30))
-        d ───────────────────────────┐
-        a ────────┐░░░░░░░           │  7
+        d ───────────────────────────┬  7
+        a ────────┐░░░░░░░           │
         b ────────┼──────────────────┘  [2, 4]
         c ────────┘░░░░░░░
         """
@@ -186,14 +187,14 @@ class Multidendrogram(TreeFace):
             self._record, other._record, rtol
         )
 
-    def reorder(self, by: Literal["canonical"] | pd.Series) -> Multidendrogram:
+    def reorder(self, by: Literal["canonical"] | pd.Series | Sequence[float]) -> Multidendrogram:
         """The same tree, drawn in another order.
 
         Parameters
         ----------
-        by : "canonical" or Series
-            "canonical" depends on the labels and not on the order of the rows. A Series of
-            weights, matched by label, puts subtrees in ascending order of their mean weight.
+        by : "canonical", Series or sequence
+            "canonical" depends on the labels and not on the order of the rows. Weights put
+            subtrees in ascending order of their mean: a Series by label, others by position.
 
         Examples
         --------

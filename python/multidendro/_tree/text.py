@@ -28,13 +28,16 @@ def draw(tree: Tree, width: int) -> str:
     # A node stands right of its children even if it is lower, so that no lines cross.
     row, column = nodes.start[:n].tolist(), [0] * n
     for node, family in enumerate(nodes.families()):
-        row.append((row[family[0]] + row[family[-1]]) // 2)
+        # The line just above one of its own gaps, which is no other node's.
+        middle = family[(len(family) - 1) // 2]
+        row.append(int(nodes.start[middle] + nodes.size[middle]) - 1)
         wanted = round((nodes.height[node] - near) * scale)
         column.append(max(wanted, 1 + max(column[child] for child in family)))
     ends = np.maximum(np.rint((nodes.far - near) * scale).astype(int), column[n:])
     lines = np.zeros((n, max([*column, *ends]) + 1), dtype=int)
     shaded = np.zeros(lines.shape, dtype=bool)
-    notes: list[list[str]] = [[] for _ in range(n)]
+    notes = [""] * n
+    lines[row[-1], column[-1]] = _RIGHT if n > 1 else 0
     for node, family in enumerate(nodes.families()):
         top, bottom, at = row[family[0]], row[family[-1]], column[n + node]
         lines[top:bottom, at] |= _DOWN
@@ -44,10 +47,10 @@ def draw(tree: Tree, width: int) -> str:
             lines[row[child], column[child] + 1 : at + 1] |= _LEFT
         shaded[top : bottom + 1, at : ends[node] + 1] |= nodes.far[node] != nodes.height[node]
         low, high = f"{tree.lower[node]:.4g}", f"{tree.upper[node]:.4g}"
-        notes[row[n + node]].append(f"[{low}, {high}]" if len(family) > 2 else low)
+        notes[row[n + node]] = f"[{low}, {high}]" if len(family) > 2 else low
 
     cells = np.where(shaded & (lines == 0), "░", np.array(list(_GLYPHS))[lines])
-    rows = zip(names, map("".join, cells), map("  ".join, notes), strict=True)
+    rows = zip(names, map("".join, cells), notes, strict=True)
     return Text(
         "\n".join(
             f"{' ' * (indent - _columns(name))}{name} {drawn}  {note}".rstrip()

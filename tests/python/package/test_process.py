@@ -130,11 +130,15 @@ def test_a_run_that_outgrows_its_estimate_stops_cleanly(monkeypatch):
             {
                 "a/memory.max": "1000",
                 "a/memory.current": "700",
-                "a/memory.stat": "inactive_file 50",
+                "a/memory.stat": "inactive_file 30\nslab_reclaimable 20",
                 "a/b/memory.max": "max",
                 "a/b/memory.current": "9",
                 "a/b/cpu.max": "150000 100000",
             },
+        ),
+        (
+            "0::/",
+            {"memory.max": "max", "memory.high": "400", "memory.current": "50", "cpu.max": "2 1"},
         ),
         (
             "4:memory:/gone\n2:cpu,cpuacct:/",
@@ -147,7 +151,7 @@ def test_a_run_that_outgrows_its_estimate_stops_cleanly(monkeypatch):
             },
         ),
     ],
-    ids=["version 2", "version 1"],
+    ids=["version 2", "memory.high", "version 1"],
 )
 def test_container_limits(groups, files, tmp_path):
     for name, text in {

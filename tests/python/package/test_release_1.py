@@ -65,7 +65,7 @@ def test_names_of_methods_metrics_and_results():
     assert type(drawn).__module__ == "multidendro._plot.heatmap"  # which its pickles name
 
 
-@pytest.mark.parametrize("pandas", ["3.1"])
+@pytest.mark.parametrize("pandas", ["2.1", "3.1"])
 @pytest.mark.parametrize("kind", LABEL_KINDS)
 def test_trees_with_every_kind_of_label(kind, pandas, tmp_path):
     record = json.loads((SAMPLES / f"trees-pandas-{pandas}.json").read_text())[kind]

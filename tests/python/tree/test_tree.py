@@ -66,7 +66,7 @@ def test_reorder():
         assert one.labels[one.order].equals(other.labels[other.order])
         assert one.merge == trees[0].merge
     assert FIGURE.reorder(pd.Series([3, 1, 2, 9], list("abcd"))).order.tolist() == [1, 2, 0, 3]
-    with pytest.raises(ValueError, match="'canonical' or a Series"):
+    with pytest.raises(ValueError, match="'canonical' or one number"):
         FIGURE.reorder("size")
 
 
@@ -197,8 +197,8 @@ def test_html_escapes_labels():
 
 def test_text():
     assert FIGURE.to_text(20).splitlines() == [
-        "d ─────────────────┐",
-        "a ─────┐░░░░░      │  7",
+        "d ─────────────────┬  7",
+        "a ─────┐░░░░░      │",
         "b ─────┼───────────┘  [2, 4]",
         "c ─────┘░░░░░",
     ]

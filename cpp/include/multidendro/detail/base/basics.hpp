@@ -9,7 +9,8 @@
 #include <numeric>
 #include <vector>
 
-#if defined(__FAST_MATH__) || defined(_M_FP_FAST)
+#if defined(__FAST_MATH__) || defined(_M_FP_FAST) || defined(__ASSOCIATIVE_MATH__) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error "multidendro needs IEEE arithmetic: compile without fast-math"
 #endif
 

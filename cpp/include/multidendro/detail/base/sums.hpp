@@ -40,6 +40,13 @@ struct Grid {
   }
 };
 
+// Whether the compiler has kept the order of additions. Not every one says if it may change it.
+inline bool adds_as_written() {
+  volatile double unknown_term = 1, unknown_grid = 0x1p60;
+  const double grid = unknown_grid;
+  return Grid{grid, grid}.split(unknown_term).coarse == 0;
+}
+
 // The sum of term(i) for i below `count`.
 template <class Term>
 double order_free_sum(size_t count, Term term) {

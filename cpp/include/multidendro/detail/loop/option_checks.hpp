@@ -6,6 +6,7 @@
 #include "../../options.hpp"
 #include "../base/basics.hpp"
 #include "../base/require.hpp"
+#include "../base/sums.hpp"
 
 namespace multidendro::detail {
 
@@ -24,6 +25,7 @@ inline bool takes_weighted(Method method) { return !only_compares(method) && !is
 inline bool takes_negatives(Method m) { return !is_geometric(m) && m != Method::versatile; }
 
 inline const Options& checked(const Options& o, size_t items) {
+  require(adds_as_written(), "multidendro needs IEEE arithmetic: compile without fast-math");
   require(items >= 1, "there is nothing to cluster: no items were given");
   require(items <= most_items, "there can be at most 2^30 items", static_cast<double>(items));
   require(o.threads >= 1 && o.threads <= 4096, "threads must be from 1 to 4096");

@@ -90,8 +90,8 @@ class PairGroup {
     // No neighbour comes before its cluster, so 0 stands for none.
     for_each_where(
         b,
-        [a = a == 0 ? b : a, b, near = neighbour_.data()](size_t k) {
-          return (near[k] == a) | (near[k] == b);
+        [a = a == 0 ? b : a, b, nearest = neighbour_.data()](size_t k) {
+          return (nearest[k] == a) | (nearest[k] == b);
         },
         [&](size_t k) { stale_.push_back(static_cast<Id>(k)); });
     for_each_where(
