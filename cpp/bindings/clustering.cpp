@@ -15,11 +15,27 @@ py::dict to_dict(const Tree& tree) {
                   "upper"_a = to_array(tree.upper), "natural"_a = to_array(tree.natural));
 }
 
+// `send(stage, request, take)` must outlive the run. None gives no courier.
+Courier courier_for(py::handle send) {
+  if (send.is_none()) return {};
+  return [send](const char* stage, const std::string& request, const auto& take) {
+    const py::gil_scoped_acquire acquired;
+    send(stage, py::bytes(request),
+         py::cpp_function([&take](std::string_view reply) { without_gil([&] { take(reply); }); }));
+  };
+}
+
+py::bytes serve(const Proximities& source, const Options& options, std::string_view request,
+                size_t part, size_t parts) {
+  return without_gil([&] { return compiled::serve(request, source, options, {part, parts}); });
+}
+
 py::dict cluster(const Proximities& source, Options options, bool pair_group, bool observations,
-                 double noise, py::handle report) {
+                 double noise, py::handle report, py::handle send) {
   options.monitor = monitor_for(report);
-  const compiled::Outcome result = without_gil(
-      [&] { return compiled::cluster(source, options, pair_group, observations, {noise}); });
+  const compiled::Outcome result = without_gil([&, courier = courier_for(send)] {
+    return compiled::cluster(source, options, pair_group, observations, {noise}, courier);
+  });
   return py::dict(**to_dict(result.tree), "arbitrary"_a = to_array(result.arbitrary),
                   "has_negatives"_a = result.has_negatives);
 }
@@ -68,8 +84,8 @@ py::dict single_tree(const Proximities& source, const Options& options, const Pa
 
 void bind_clustering(py::module_& module) {
   module.def("cluster", &cluster, "source"_a, "options"_a, py::kw_only(), "pair_group"_a,
-             "observations"_a, "noise"_a, "report"_a);
-  module.def("keeps_rows", &compiled::keeps_rows);
+             "observations"_a, "noise"_a, "report"_a, "send"_a);
+  module.def("serve", &serve);
   module.def("is_single", &is_single);
   module.def("span_part", &span_part);
   module.def("join_forests", &join_forests);

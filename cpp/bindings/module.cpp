@@ -2,6 +2,7 @@
 
 #include <multidendro/detail/base/simd.hpp>
 #include <multidendro/detail/loop/option_checks.hpp>
+#include <multidendro/detail/sweeps/tuning.hpp>
 #include <multidendro/errors.hpp>
 #include <multidendro/version.hpp>
 
@@ -52,6 +53,8 @@ void bind_errors(py::module_& module) {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const PairError& error) {
       py::set_error(pair_error, py::make_tuple(error.first, error.second, error.value));
+    } catch (const MemoryLimitError& error) {
+      py::set_error(PyExc_MemoryError, py::float_(error.needed));
     }
   });
 }
@@ -64,6 +67,19 @@ void bind_simd(py::module_& module) {
   module.def("use_simd", &detail::use_simd, py::arg("wanted"));
 }
 
+void bind_tuning(py::module_& module) {
+  using detail::Tuning;
+  py::class_<Tuning>(module, "Tuning")
+      .def_readwrite("least_items", &Tuning::least_items)
+      .def_readwrite("least_for_centroid", &Tuning::least_for_centroid)
+      .def_readwrite("pairs_an_item", &Tuning::pairs_an_item)
+      .def_readwrite("looked_up", &Tuning::looked_up)
+      .def_readwrite("folded_items", &Tuning::folded_items)
+      .def_readwrite("worth_folding", &Tuning::worth_folding)
+      .def_readwrite("poor_round", &Tuning::poor_round);
+  module.attr("tuning") = py::cast(&detail::tuning, py::return_value_policy::reference);
+}
+
 }  // namespace
 }  // namespace multidendro::bindings
 
@@ -73,6 +89,7 @@ PYBIND11_MODULE(_core, module) {
   bind_options(module);
   bind_errors(module);
   bind_simd(module);
+  bind_tuning(module);
   bind_proximities(module);
   bind_clustering(module);
   bind_text(module);

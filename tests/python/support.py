@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import multidendro as md
+from multidendro import _core
 from multidendro._tree.record import tree_record
 
 TESTS = Path(__file__).parent
@@ -105,3 +106,29 @@ def no_warnings():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", md.MultidendroWarning)
         yield
+
+
+ON_ROWS = {"least_items": 2**40, "least_for_centroid": 2**40}
+# One short pair an item, and a fold after any gain at all.
+MANY_ROUNDS = {
+    "least_items": 3,
+    "least_for_centroid": 3,
+    "pairs_an_item": 1,
+    "looked_up": 2,
+    "folded_items": 4,
+    "worth_folding": 1,
+    "poor_round": 0.9999,
+}
+
+
+@contextmanager
+def tuned(**settings):
+    """Make the engine take other ways than it would."""
+    before = {name: getattr(_core.tuning, name) for name in settings}
+    try:
+        for name, value in settings.items():
+            setattr(_core.tuning, name, value)
+        yield
+    finally:
+        for name, value in before.items():
+            setattr(_core.tuning, name, value)

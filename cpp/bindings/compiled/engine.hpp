@@ -9,6 +9,7 @@
 #include <multidendro/detail/pair_group/pair_group.hpp>
 #include <multidendro/detail/proximities/count_tables.hpp>
 #include <multidendro/detail/single/forest.hpp>
+#include <multidendro/detail/sweeps/courier.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
 
 namespace multidendro::compiled {
@@ -36,8 +37,9 @@ struct Outcome : PairGroupResult {
   bool has_negatives;
 };
 Outcome cluster(const Proximities& source, const Options& options, bool pair_group,
-                bool observations, Noise noise);
-bool keeps_rows(const Proximities& source, const Options& options);
+                bool observations, Noise noise, Courier courier);
+std::string serve(std::string_view request, const Proximities& source, const Options& options,
+                  Part part);
 Forest span_part(const Proximities& source, const Options& options, Part part);
 std::vector<double> widest_part(const Proximities& source, const Options& options,
                                 const Forest& forest, Part part);

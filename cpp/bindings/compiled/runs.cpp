@@ -7,14 +7,18 @@
 namespace multidendro::compiled {
 
 Outcome cluster(const Proximities& source, const Options& options, bool pair_group,
-                bool observations, Noise noise) {
+                bool observations, Noise noise, Courier courier) {
   Run run(source, options, observations, noise);
-  PairGroupResult made = pair_group ? run.cluster_pairs() : PairGroupResult{run.cluster(), {}};
+  PairGroupResult made =
+      pair_group ? run.cluster_pairs()
+                 : PairGroupResult{run.cluster({std::move(courier), /*limit_is_all=*/true}), {}};
   return {std::move(made), run.leaves().has_negatives()};
 }
 
-bool keeps_rows(const Proximities& source, const Options& options) {
-  return detail::keeps_rows(source, options);
+std::string serve(std::string_view request, const Proximities& source, const Options& options,
+                  Part part) {
+  Run run(source, options, /*observations=*/true);
+  return detail::serve(request, *make_linkage(options), run.leaves(), run.team(), part);
 }
 
 Forest span_part(const Proximities& source, const Options& options, Part part) {

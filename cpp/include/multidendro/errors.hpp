@@ -34,6 +34,11 @@ class PairError : public std::invalid_argument {
 // The distances to be kept outgrew Options::memory_limit.
 class MemoryLimitError : public std::bad_alloc {
  public:
+  MemoryLimitError() = default;
+  explicit MemoryLimitError(double bytes) : needed(bytes) {}
+
+  double needed = 0;  // in bytes, where that is known
+
   const char* what() const noexcept override { return "the run outgrew its memory limit"; }
 };
 

@@ -22,10 +22,14 @@ class TooLargeError(MemoryError, ValueError):
 def require(size: float, job: str, way_out: str = "") -> None:
     """Refuse `job`, which needs `size` more bytes, unless they are to be had."""
     if not fits(size):
-        raise TooLargeError(
-            f"{job} needs {format_size(size)} of memory, and {format_size(available())} is "
-            f"available ({origin_of_limit()}){'; ' + way_out if way_out else ''}"
-        )
+        raise refusal(size, job, way_out)
+
+
+def refusal(size: float, job: str, way_out: str) -> TooLargeError:
+    return TooLargeError(
+        f"{job} needs {format_size(size)} of memory, and {format_size(available())} is "
+        f"available ({origin_of_limit()}){'; ' + way_out if way_out else ''}"
+    )
 
 
 def origin_of_limit() -> str:

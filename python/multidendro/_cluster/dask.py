@@ -5,7 +5,7 @@ from __future__ import annotations
 import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from .. import _core
 from .._base.progress import Report
 from .._data.sources import Source, Table
 from .methods import engine_options
+
+Send: TypeAlias = Callable[[str, bytes, Callable[[bytes], None]], None]
 
 # A part should take some seconds, so that little is lost with a worker or waited for after Ctrl-C.
 _NANOSECONDS_A_PART = 5e9

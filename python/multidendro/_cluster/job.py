@@ -140,7 +140,7 @@ class Job:
         return engine_options({**self._settings, **own, "members": members})
 
     def _run_engine(
-        self, source: _core.Proximities, items: Items, options: _core.Options, report: Report | None
+        self, source: _core.Proximities, items: Items, options: _core.Options, report: Report | None, send: dask.Send | None = None
     ) -> dict[str, Any]:
         order = None
         if self.tiebreak == "data":
@@ -156,6 +156,7 @@ class Job:
                 observations=items.kind == "observations",
                 noise=items.noise,
                 report=report,
+                send=send,
             )
         if order is not None:
             ids = np.concatenate([order.items, len(order.items) + np.arange(len(result["step"]))])

@@ -1,4 +1,4 @@
-"""What a run keeps in memory: checked beforehand, and fitted to what there is."""
+"""What a run may keep in memory, and what to say if that is not enough."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,16 +8,15 @@ from .._base import memory
 from .._base.progress import Report
 from .._data.items import Items
 
-# The rows that a run keeps, as a share of the condensed matrix: what is asked for beforehand, and
-# what no run exceeds.
-_USUAL_ROWS, _MOST_ROWS = 0.7, 1.0
-
 # Up to this many nanoseconds a pair, measuring again is faster than storing and looking up.
 _CHEAP_PAIR = 3
+# No run needs more than this many condensed matrices.
+_MOST_MATRICES = 2
 
 _WAY_OUT = (
-    "hclust_multi needs no such memory for single linkage, nor for ward.D2, centroid and "
-    "median on Euclidean observations without gaps"
+    "hclust_multi needs no such memory for single linkage, nor for ward.D2, centroid and median on "
+    "Euclidean observations without gaps; and far less for other methods than flexible, if the "
+    "data fall into groups"
 )
 
 
@@ -27,19 +26,21 @@ def planned(
 ) -> Iterator[_core.Proximities]:
     """Yield the source for the engine to read, having set the options' memory limit."""
     source, size = items.source.open(), items.matrix_size
-    keeps_rows = tiebreak is None and _core.keeps_rows(source, options)
-    if tiebreak is not None or keeps_rows:
-        memory.require(_USUAL_ROWS * size if keeps_rows else size, job, _WAY_OUT)
-    # Stored or not, the distances have the same bits, so the machine may decide.
-    reads_again = keeps_rows or tiebreak == "data"
-    if reads_again and source.work > _CHEAP_PAIR and memory.fits((1 + _MOST_ROWS) * size):
+    is_tight = not memory.fits(_MOST_MATRICES * size)
+    if tiebreak is not None:
+        memory.require(size, job, _WAY_OUT)
+    if tiebreak == "data" and source.work > _CHEAP_PAIR and not is_tight:
         source = items.with_matrix(options.threads, report).source.open()
-    if keeps_rows and not memory.fits(_MOST_ROWS * size):
-        options.memory_limit = int(0.95 * memory.available())
+    if is_tight:
+        options.memory_limit = memory.available()
     try:
         yield source
-    except MemoryError:
-        most = memory.format_size(_MOST_ROWS * size)
-        message = f"{job} ran out of memory, and may need up to {most} "
-        message += f"({memory.origin_of_limit()}); {_WAY_OUT}"
-        raise memory.TooLargeError(message) from None
+    except memory.TooLargeError:
+        raise
+    except MemoryError as error:
+        if needed := next((x for x in error.args if isinstance(x, float)), 0):
+            raise memory.refusal(needed, job, _WAY_OUT) from None
+        raise memory.TooLargeError(
+            f"{job} ran out of memory, and may need up to {memory.format_size(size)} "
+            f"({memory.origin_of_limit()}); {_WAY_OUT}"
+        ) from None

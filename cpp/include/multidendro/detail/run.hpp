@@ -10,8 +10,8 @@
 #include "loop/option_checks.hpp"
 #include "pair_group/pair_group.hpp"
 #include "proximities/number_table.hpp"
-#include "rows/row_store.hpp"
 #include "single/single.hpp"
+#include "sweeps/rounds.hpp"
 
 namespace multidendro::detail {
 
@@ -27,11 +27,6 @@ inline const NumberTable* table_for_centroids(const Proximities& source, const O
   return squared_euclidean && pays ? table : nullptr;
 }
 
-// Whether a run keeps rows of distances, in memory that grows as the square of the items.
-inline bool keeps_rows(const Proximities& source, const Options& options) {
-  return !is_single(options) && !table_for_centroids(source, options);
-}
-
 class Run {
  public:
   // `observations` says that the items are rows, which `Options::members` repeats.
@@ -44,23 +39,24 @@ class Run {
   LeafDistances& leaves() { return leaves_; }
   Team& team() { return team_; }
 
-  Tree cluster() {
+  Tree cluster(Resources resources = {}) {
     if (is_single(options_)) return single_linkage(leaves_, team_);
     const NumberTable* table = table_for_centroids(leaves_.source(), options_);
-    return table ? from_centroids(*table) : from_rows();
+    return table ? from_centroids(*table)
+                 : Rounds(leaves_, options_, team_, std::move(resources)).run();
   }
 
   Tree from_centroids(const NumberTable& table) {
     Clusters clusters(leaves_.count(), options_);
     CentroidStore store(table, is_ward(options_.method), clusters, team_);
-    return Agglomeration(store, clusters, leaves_.scale(), team_).run();
+    return Agglomeration(store, clusters, leaves_.scale(), team_, first_ids(leaves_.count())).run();
   }
 
   Tree from_rows() {
     const auto linkage = make_linkage(options_);
     Clusters clusters(leaves_.count(), options_);
     RowStore store(*linkage, leaves_, clusters, team_, options_.memory_limit);
-    return Agglomeration(store, clusters, leaves_.scale(), team_).run();
+    return Agglomeration(store, clusters, leaves_.scale(), team_, first_ids(leaves_.count())).run();
   }
 
   PairGroupResult cluster_pairs() {

@@ -33,6 +33,8 @@ class CentroidStore final : public Store {
     }
   }
 
+  size_t scan_work() const override { return clusters_.count(); }
+
   void first_scan(Nearest* nearest) override {
     team_.begin_stage("nearest neighbours", pairs_of(ids_.size()));
     scan_rows(0, nearest, /*is_stage=*/true);
@@ -49,19 +51,19 @@ class CentroidStore final : public Store {
   std::vector<Fusion> merge(const Groups& groups, Nearest* nearest, const Forecast&) override {
     std::vector<Fusion> fusions =
         ChildDistances<CentroidStore>(*this, clusters_, groups, team_).fusions(mean_);
-    const Ids nodes = clusters_.live().slice(clusters_.live().size() - groups.size());
+    const Id first_node = clusters_.next_id() - static_cast<Id>(groups.size());
     std::vector<Point> made;
     for (size_t g = 0; g < groups.size(); ++g) {
-      made.push_back(centroid(groups[g], clusters_.weight(nodes[g])));
+      made.push_back(centroid(groups[g], clusters_.weight(first_node + static_cast<Id>(g))));
       for (const Id child : groups[g]) points_.remove(slots_[child]);
     }
-    if (ids_.size() + groups.size() > clusters_.live().size() * 9 / 8) compact();
+    if (ids_.size() + groups.size() > clusters_.count() * 9 / 8) compact();
 
     const size_t first = ids_.size();
     points_.resize(first + groups.size());
     for (size_t g = 0; g < groups.size(); ++g) {
       slots_.push_back(static_cast<Id>(first + g));
-      ids_.push_back(nodes[g]);
+      ids_.push_back(first_node + static_cast<Id>(g));
       points_.set(first + g, made[g]);
     }
     groups.size() == 1 ? scan_in_parts(made[0], *nearest) : scan_rows(first, nearest, false);

@@ -33,11 +33,15 @@ class Store {
   using Forecast = std::function<std::vector<Couple>(size_t most)>;
   virtual ~Store() = default;
 
+  // A store may leave out pairs, and none of those is below this. The loop stops short of it.
+  virtual double horizon() const { return infinity; }
+
   // Fills in the lists of the leaves.
   virtual void first_scan(Nearest* nearest) = 0;
 
   // Shows a row a block at a time. Dead clusters are left out or infinitely far away.
   virtual void scan(Id owner, Worker& worker, const Visit& visit) const = 0;
+  virtual size_t scan_work() const = 0;  // in nanoseconds, roughly
 
   // Makes the groups' nodes, which `Clusters` already lists, and fills in their lists. The
   // forecast is there for a store that gains by working ahead; it has no bearing on the result.
@@ -47,23 +51,28 @@ class Store {
 
 class Agglomeration {
  public:
-  Agglomeration(Store& store, Clusters& clusters, const WorkingScale& scale, Team& team)
+  Agglomeration(Store& store, Clusters& clusters, const WorkingScale& scale, Team& team,
+                std::vector<Id> first_leaves)
       : store_(store),
         clusters_(clusters),
         scale_(scale),
         team_(team),
-        links_(live()),
+        links_(std::move(first_leaves)),
         nearest_(2 * live()) {}
 
   Tree run() {
     Tree tree;
     tree.leaves = live();
     store_.first_scan(nearest_.data());
-    for (const Id leaf : clusters_.live()) enqueue(leaf);
+    for (Id leaf = 0; leaf < live(); ++leaf) enqueue(leaf);
     team_.begin_stage("merging", pairs_of(live()));
 
     for (std::int64_t step = 1; live() > 1; ++step) {
       const Window window(scale_, smallest_distance());
+      if (store_.horizon() < infinity && window.contains(store_.horizon())) break;
+      // Only a matrix that was written to during the run can leave clusters without distances.
+      if (queue_.empty())
+        throw std::runtime_error("the input changed while it was being clustered");
       const Groups groups = link_ties(window);
 
       const size_t pairs_before = pairs_of(live());
@@ -84,7 +93,7 @@ class Agglomeration {
  private:
   using Bound = std::pair<double, Id>;
 
-  size_t live() const { return clusters_.live().size(); }
+  size_t live() const { return clusters_.count(); }
 
   void enqueue(Id row) {
     const double bound = nearest_[row].bound();
@@ -116,9 +125,8 @@ class Agglomeration {
         queue_.pop();
         holds ? rows_.push_back(row) : enqueue(row);
       }
-      // Only a matrix that was written to during the run can leave clusters without distances.
-      if (rows_.empty()) throw std::runtime_error("the input changed while it was being clustered");
-      team_.run(rows_.size(), rows_.size() * live(),
+      if (rows_.empty()) return largest_double;
+      team_.run(rows_.size(), rows_.size() * store_.scan_work(),
                 [&](size_t i, Worker& worker) { rescan(rows_[i], worker); });
       for (const Id row : rows_) enqueue(row);
     }
@@ -147,7 +155,7 @@ class Agglomeration {
 
   // Takes every row that may hold a tie off the queue, into `rows_`, and links its tied pairs.
   Groups link_ties(const Window& window) {
-    std::vector<Id> linked, crowded;
+    std::vector<Id> crowded;
     for (; !queue_.empty() && window.contains(queue_.top().first); queue_.pop()) {
       const Id row = queue_.top().second;
       if (!clusters_.is_live(row)) continue;
@@ -157,19 +165,17 @@ class Agglomeration {
         crowded.push_back(row);
         continue;
       }
-      linked.push_back(row);
       for (const Nearest::Entry& entry : nearest_[row]) {
         if (!window.contains(entry.distance)) break;
         links_.link(row, entry.id);
-        linked.push_back(entry.id);
       }
     }
-    if (crowded.empty()) return links_.close(linked);
+    if (crowded.empty()) return links_.close();
 
     const double end = window.end();
-    team_.run(crowded.size(), crowded.size() * live(),
+    team_.run(crowded.size(), crowded.size() * store_.scan_work(),
               [&](size_t i, Worker& worker) { link_by_scan(crowded[i], end, worker); });
-    return links_.close(clusters_.live());
+    return links_.close();
   }
 
   // For a row whose ties may go beyond its list. If it turns out to have none, it gets a new list.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "../../options.hpp"
@@ -19,14 +19,17 @@ inline std::vector<double> leaf_weights(const Options& options, size_t leaves) {
 // Which clusters are alive, and what each weighs in the formulas.
 class Clusters {
  public:
-  Clusters(size_t leaves, const Options& options)
-      : live_(first_ids(leaves)),
-        is_live_(leaves, true),
-        weight_(leaf_weights(options, leaves)),
-        equal_weights_(options.weighted) {}
+  Clusters(std::vector<double> weights, bool count_as_one)
+      : count_(weights.size()),
+        is_live_(count_, true),
+        weight_(std::move(weights)),
+        count_as_one_(count_as_one) {}
 
-  // Ascending: the leaves, then the nodes from the oldest to the youngest.
-  Ids live() const { return live_; }
+  Clusters(size_t leaves, const Options& options)
+      : Clusters(leaf_weights(options, leaves), options.weighted) {}
+
+  size_t count() const { return count_; }  // of the live ones
+  bool count_as_one() const { return count_as_one_; }
   bool is_live(Id id) const { return is_live_[id]; }
   double weight(Id id) const { return weight_[id]; }
   Id next_id() const { return static_cast<Id>(weight_.size()); }
@@ -45,31 +48,21 @@ class Clusters {
     return {total, static_cast<double>(count), 0, pairs};
   }
 
-  // The new nodes take the last places among the live clusters.
+  // The new nodes take the next ids.
   void merge(const Groups& groups) {
     for (const auto& group : groups) {
       for (const Id child : group) is_live_[child] = false;
-    }
-    if (groups.size() == 1 && groups[0].size() == 2) {
-      for (const Id child : groups[0]) {
-        live_.erase(std::lower_bound(live_.begin(), live_.end(), child));
-      }
-    } else {
-      const auto is_dead = [&](Id id) { return !is_live(id); };
-      live_.erase(std::remove_if(live_.begin(), live_.end(), is_dead), live_.end());
-    }
-    for (const auto& group : groups) {
-      live_.push_back(next_id());
+      count_ -= group.size() - 1;
       is_live_.push_back(true);
-      weight_.push_back(equal_weights_ ? 1 : side(group).weight);
+      weight_.push_back(count_as_one_ ? 1 : side(group).weight);
     }
   }
 
  private:
-  std::vector<Id> live_;
+  size_t count_;
   std::vector<unsigned char> is_live_;
   std::vector<double> weight_;
-  bool equal_weights_;
+  bool count_as_one_;
 };
 
 }  // namespace multidendro::detail

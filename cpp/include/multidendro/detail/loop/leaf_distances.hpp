@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "../base/extent.hpp"
 #include "../base/noise.hpp"
 #include "../proximities/proximities.hpp"
+#include "linkage.hpp"
 #include "option_checks.hpp"
 #include "working_scale.hpp"
 
@@ -25,24 +27,33 @@ class LeafDistances {
  public:
   // Negative values that are only `noise` are taken as zero.
   LeafDistances(const Proximities& source, const Options& options, bool observations, Noise noise)
-      : source_(source),
+      : source_(&source),
         options_(options),
         scale_(options),
         repeats_rows_(observations && is_ward(options.method) && !options.members.empty()),
         noise_(noise) {}
 
-  const Proximities& source() const { return source_; }
+  // Distances that a round has made, which are on the working scale and need no check.
+  LeafDistances(const Proximities& working, const Options& options)
+      : LeafDistances(working, options, false, {}) {
+    is_working_ = true;
+  }
+
+  const Proximities& source() const { return *source_; }
+  void read_from(const Proximities& copy) { source_ = &copy; }
   const WorkingScale& scale() const { return scale_; }
-  size_t count() const { return source_.items(); }
+  size_t count() const { return source_->items(); }
+  bool is_reviewed() const { return reviewed_; }
   bool has_negatives() const { return has_negatives_; }
 
   void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
     if (rows.size() == 0 || columns.size() == 0) return;
-    source_.read(rows, columns, out, worker);
+    source_->read(rows, columns, out, worker);
     for (size_t i = 0; i < rows.size(); ++i) to_working({rows[i], columns, out.row(i)});
   }
 
   void to_working(const Stretch& stretch) const {
+    if (is_working_) return;
     scale_.to_working(stretch.values, stretch.columns.size());
     if (!repeats_rows_) return;
     const double wi = options_.members[stretch.row];
@@ -52,30 +63,60 @@ class LeafDistances {
     }
   }
 
-  // Sweeps over the working distances and checks the input on the way. If that changes how the
-  // input is read, the sweep is made once more.
+  // Calls visit(stretch, worker) for the working distances. Returns the census of the given ones.
   template <class Visit>
-  void checked_sweep(Team& team, const char* stage, Visit visit) {
+  Census survey(Team& team, const char* stage, Part part, Visit visit) const {
     struct alignas(64) Share {
       Census census;
     };
-    for (bool again = true; again;) {
-      std::vector<Share> shares(team.size());
-      sweep(source_, team, stage, [&](const Stretch& stretch, Worker& worker) {
-        shares[worker.index].census += checked_census(stretch);
-        to_working(stretch);
-        visit(stretch);
-      });
-      Census census;
-      for (const Share& share : shares) census += share.census;
-      again = review(census, team);
+    std::vector<Share> shares(team.size());
+    const auto check_and_visit = [&](const Stretch& stretch, Worker& worker) {
+      shares[worker.index].census += checked_census(stretch);
+      to_working(stretch);
+      visit(stretch, worker);
+    };
+    sweep(*source_, team, stage, check_and_visit, part);
+    Census census;
+    for (const Share& share : shares) census += share.census;
+    return census;
+  }
+
+  // Checks the input on the way. If that changes how it is read, the sweep is made once more.
+  template <class Visit>
+  void checked_sweep(Team& team, const char* stage, Visit visit) {
+    const auto show = [&](const Stretch& stretch, Worker&) { visit(stretch); };
+    while (review(survey(team, stage, {}, show), team)) {
     }
+  }
+
+  // After the review: what blocks of these distances can be added up within, if anything.
+  std::optional<TermRange> term_range(const std::vector<double>& weights) const {
+    const auto working = [&](double given) { return is_working_ ? given : scale_.working(given); };
+    const auto [lightest, heaviest] = std::minmax_element(weights.begin(), weights.end());
+    const double one = working(census_.extent.low), other = working(census_.extent.high);
+    const double least = std::abs(working(lesser(census_.least, largest_double)));
+    Extent extent{lesser(one, other), greater(one, other)};
+    if (repeats_rows_) extent = {0, extent.high * *heaviest};
+    const double weight = *heaviest * static_cast<double>(weights.size());
+    if (!only_compares(options_.method) && extent.magnitude() * (1 + weight * weight) > 1e300)
+      return {};
+    if (options_.method != Method::versatile) {
+      const double spread = *heaviest / *lightest;
+      const bool is_narrow = least * 0x1p40 > extent.magnitude() * spread * spread * spread;
+      return TermRange{extent, is_narrow && !options_.weighted};
+    }
+    // A zero has no logarithm. As a distance, it is merged in the first step and is in no block.
+    if (options_.similarity && extent.high == 0 && *options_.power < 0.01) return {};
+    if (!options_.similarity) extent.low = lesser(greater(extent.low, least), extent.high);
+    return TermRange{extent};
   }
 
   // Refuses what the method cannot take. Returns whether negative noise is dropped from now on.
   bool review(const Census& census, Team& team) {
     if (reviewed_ || count() < 2) return false;
     reviewed_ = true;
+    census_ = census;
+    if (is_working_) return false;
     const Extent extent = census.extent;
     const bool only_noise = extent.low < 0 && noise_.covers(-extent.low, extent.magnitude());
     if (only_noise) scale_.drop_negatives();
@@ -99,18 +140,20 @@ class LeafDistances {
   static constexpr double least_working_value = 1e-300;
 
   void throw_at(double value, Team& team) const {
-    sweep(source_, team, "checking", [&](const Stretch& stretch, Worker&) {
+    sweep(*source_, team, "checking", [&](const Stretch& stretch, Worker&) {
       for (size_t j = 0; j < stretch.columns.size(); ++j) {
         if (stretch.values[j] == value) throw PairError(stretch.row, stretch.columns[j], value);
       }
     });
   }
 
-  const Proximities& source_;
+  const Proximities* source_;
   const Options& options_;
   WorkingScale scale_;
   bool repeats_rows_;
   Noise noise_;
+  Census census_;
+  bool is_working_ = false;
   bool reviewed_ = false;
   bool has_negatives_ = false;
 };

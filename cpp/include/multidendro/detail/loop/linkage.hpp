@@ -42,12 +42,34 @@ struct SumBlock {
   double *coarse_grid, *fine_grid, *coarse, *fine;
 };
 
+// What is known beforehand of the distances in some blocks of leaves.
+struct TermRange {
+  Extent extent;
+  bool zeros_are_exact = false;  // no term is so small that a grid could lose it
+  bool is_own = false;           // of one block, which no other grid would serve better
+};
+
+// The running sums from the leaves of one cluster to `count` other leaves.
+struct TermBlock {
+  Side side;
+  TermRange range;
+  size_t count;
+  const double *weights, *cluster_weights, *cluster_sizes;
+  double *coarse, *fine;
+};
+
 // What a linkage that adds up distances does with many of them.
 class Summation {
  public:
   virtual void start(const SumBlock& block) const = 0;
   virtual void add(const SumBlock& block, const double* distances, double weight) const = 0;
   virtual void finish(const SumBlock& block, double* out) const = 0;
+
+  // For blocks of leaves. One of a single cell keeps its distance as it is. `settle` gives NaN for
+  // a block whose sum is so small for its grid that it may have lost digits.
+  virtual void add_terms(const TermBlock& block, const double* distances, double weight) const = 0;
+  virtual void settle(Side side, const TermRange& range, Sides others, const Bins* sums,
+                      size_t count, double* out) const = 0;
 
   // For the pairs among one node's children. `split` turns distances into the coarse parts of their
   // terms, and the weights of the second children into the fine parts.
@@ -110,6 +132,33 @@ class SummationOf final : public Summation {
       const double uniform = extent.low * f.total_weight(b.side, b.others[c]);
       const double added = b.coarse[c] + b.fine[c];
       out[c] = f.finish(extent.low == extent.high ? uniform : added, extent, b.side, b.others[c]);
+    });
+  }
+
+  void add_terms(const TermBlock& block, const double* distances, double weight) const override {
+    const double largest = formula_.largest_term(block.range.extent);
+    simd_for(block.count, [=, b = block, f = formula_](size_t c) MULTIDENDRO_INLINE {
+      const Side other{b.cluster_weights[c], b.cluster_sizes[c]};
+      const double cells = b.side.children * other.children;
+      const Grid grid = Grid::spanning(largest * f.total_weight(b.side, other), cells);
+      const Bins parts =
+          grid.split(f.weight(weight, b.weights[c]) * f.term(distances[c], b.range.extent));
+      b.coarse[c] += cells == 1 ? distances[c] : parts.coarse;
+      b.fine[c] += parts.fine;
+    });
+  }
+
+  void settle(Side side, const TermRange& range, Sides others, const Bins* sums, size_t count,
+              double* out) const override {
+    const double largest = range.is_own ? 0 : formula_.largest_term(range.extent);
+    const double sure = range.zeros_are_exact ? 0 : not_a_number;
+    simd_for(count, [=, extent = range.extent, f = formula_](size_t c) MULTIDENDRO_INLINE {
+      const double cells = side.children * others.children[c], sum = sums[c].total();
+      const double share = lesser(0x1p-8, 0x1p-40 + epsilon * (cells * cells));
+      const bool holds =
+          (std::abs(sum) >= share * (largest * f.total_weight(side, others[c]))) | (sum == sure);
+      const double distance = f.finish(sum, extent, side, others[c]);
+      out[c] = cells == 1 ? sums[c].coarse : holds ? distance : not_a_number;
     });
   }
 

@@ -16,7 +16,13 @@ using Groups = std::vector<std::vector<Id>>;
 // the groups that merge come out.
 class Links {
  public:
-  explicit Links(size_t leaves) : parent_(2 * leaves), first_leaf_(first_ids(leaves)) {
+  explicit Links(size_t leaves) : Links(first_ids(leaves)) {}
+
+  // Where the leaves are clusters of an earlier round, each comes with its own smallest leaf.
+  explicit Links(std::vector<Id> first_leaves)
+      : parent_(2 * first_leaves.size()),
+        first_leaf_(std::move(first_leaves)),
+        linked_(first_leaf_.size()) {
     for (Id id = 0; id < parent_.size(); ++id) point(id, id);
   }
 
@@ -37,24 +43,26 @@ class Links {
       b = root(b);
       if (a < b) std::swap(a, b);
       Id expected = b;
-      if (a == b || parent_[b].compare_exchange_weak(expected, a, std::memory_order_relaxed)) break;
+      if (a == b) break;
+      if (!parent_[b].compare_exchange_weak(expected, a, std::memory_order_relaxed)) continue;
+      linked_[count_.fetch_add(1, std::memory_order_relaxed)] = b;
+      break;
     }
     return a;
   }
 
-  // Ends a step: makes a node of each set of linked `candidates`, in order of smallest leaf.
-  Groups close(Ids candidates) {
+  // Ends a step: makes a node of each linked set, in order of smallest leaf.
+  Groups close() {
     sorted_.clear();
-    for (const Id id : candidates) {
-      if (parent(id) != id) sorted_.emplace_back(root(id), id);
-    }
+    for (const Id id : Ids(linked_).slice(0, count_.exchange(0)))
+      sorted_.emplace_back(root(id), id);
     std::sort(sorted_.begin(), sorted_.end());
-    sorted_.erase(std::unique(sorted_.begin(), sorted_.end()), sorted_.end());
 
     std::vector<std::pair<Id, std::vector<Id>>> found;
     for (size_t at = 0; at < sorted_.size();) {
       const Id top = sorted_[at].first;
       auto& [first_leaf, group] = found.emplace_back(first_leaf_[top], std::vector<Id>{});
+      group.reserve(2);
       for (; at < sorted_.size() && sorted_[at].first == top; ++at) {
         group.push_back(sorted_[at].second);
         first_leaf = lesser(first_leaf, first_leaf_[group.back()]);
@@ -78,6 +86,8 @@ class Links {
 
   std::vector<std::atomic<Id>> parent_;
   std::vector<Id> first_leaf_;
+  std::vector<Id> linked_;  // those that ceased to be roots in this step
+  std::atomic<size_t> count_{0};
   std::vector<std::pair<Id, Id>> sorted_;
 };
 

@@ -33,10 +33,12 @@ class Nearest {
         [=](size_t at) { insert({distances[at], ids[at]}); });
   }
 
+  void offer(Entry entry) {
+    if (entry.distance < limit_) insert(entry);
+  }
+
   void offer(const Nearest& other) {
-    for (const Entry& entry : other) {
-      if (entry.distance < limit_) insert(entry);
-    }
+    for (const Entry& entry : other) offer(entry);
   }
 
   template <class IsLive>

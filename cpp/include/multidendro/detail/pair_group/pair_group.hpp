@@ -128,9 +128,10 @@ class PairGroup {
   // The earlier clusters each miss the cache, and the later ones lie in one row.
   void gather(Id own, Ids others, double* out) const {
     const size_t before = others.count_below(own);
-    gather_scattered(before, out, [=, cells = matrix_, origin = origin_.data()](size_t k) {
-      return cells + (origin[others[k]] + own);
-    });
+    gather_scattered({&own, 1}, others.slice(0, before), {out, 0},
+                     [cells = matrix_, origin = origin_.data()](Id row, Id other) {
+                       return cells + (origin[other] + row);
+                     });
     for (size_t k = before; k < others.size(); ++k) out[k] = matrix_[origin_[own] + others[k]];
   }
 

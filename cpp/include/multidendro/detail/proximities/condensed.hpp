@@ -22,12 +22,9 @@ class Condensed final : public Proximities {
       read_other_rows(rows, columns, out);
       return;
     }
-    for (size_t i = 0; i < rows.size(); ++i) {
-      gather_scattered(columns.size(), out.row(i), [&, row = rows[i]](size_t j) {
-        const Id other = columns[j];
-        return row == other ? values_ : at(lesser(row, other), greater(row, other));
-      });
-    }
+    gather_scattered(rows, columns, out, [this](Id row, Id other) {
+      return row == other ? values_ : at(lesser(row, other), greater(row, other));
+    });
   }
 
  private:

@@ -16,13 +16,21 @@ void prefetch_stretch(const T* first, const T* last) {
   for (std::ptrdiff_t at = 0; at <= last - first; at += line) prefetch(first + at);
 }
 
-// out[i] = *address(i)
+// Fills a tile from address(row, column).
 template <class Address>
-void gather_scattered(size_t count, double* out, Address address) {
-  for (size_t i = 0; i < lesser(requests_ahead, count); ++i) prefetch(address(i));
-  for (size_t i = 0; i < count; ++i) {
-    if (i + requests_ahead < count) prefetch(address(i + requests_ahead));
-    out[i] = static_cast<double>(*address(i));
+void gather_scattered(Ids rows, Ids columns, Tile out, Address address) {
+  const size_t width = columns.size();
+  size_t next_row = 0, next_column = 0;
+  const auto request_next = [&]() MULTIDENDRO_INLINE {
+    prefetch(address(rows[next_row], columns[next_column]));
+    if (++next_column == width) next_column = 0, ++next_row;
+  };
+  for (size_t at = lesser(requests_ahead, rows.size() * width); at > 0; --at) request_next();
+  for (size_t i = 0; i < rows.size(); ++i) {
+    for (size_t j = 0; j < width; ++j) {
+      if (next_row < rows.size()) request_next();
+      out.row(i)[j] = static_cast<double>(*address(rows[i], columns[j]));
+    }
   }
 }
 

@@ -52,10 +52,19 @@ inline Census checked_census(const Stretch& stretch) {
   throw PairError(stretch.row, stretch.columns[at], stretch.values[at]);
 }
 
+// One of `count` interleaved shares of a job, so that several machines can divide it.
+struct Part {
+  size_t index = 0;
+  size_t count = 1;
+
+  size_t size(size_t tasks) const { return (tasks + count - 1 - index) / count; }
+  size_t task(size_t own) const { return own * count + index; }
+};
+
 // Calls visit(stretch, worker) until every pair has been seen once. The stretches of a row come in
 // order, and all on one thread.
 template <class Visit>
-void sweep(const Proximities& source, Team& team, const char* stage, Visit visit) {
+void sweep(const Proximities& source, Team& team, const char* stage, Visit visit, Part part = {}) {
   const size_t n = source.items();
   const std::vector<Id> all = first_ids(n);
   // A matrix is fastest read in memory order, and a table in blocks that stay in the cache.
@@ -63,7 +72,9 @@ void sweep(const Proximities& source, Team& team, const char* stage, Visit visit
   const size_t width = source.is_stored() ? 2048 : 256;
   const size_t band = greater<size_t>(height, 16);
   team.begin_stage(stage, pairs_of(n));
-  team.run(blocks_of(n, band), source.work(pairs_of(n)), [&](size_t task, Worker& worker) {
+  const size_t work = source.work(pairs_of(n) / part.count);
+  team.run(part.size(blocks_of(n, band)), work, [&](size_t own, Worker& worker) {
+    const size_t task = part.task(own);
     const Tile tile{worker.tile.room<double>(height * width), width};
     for (size_t top = task * band; top < lesser(n, (task + 1) * band); top += height) {
       const Ids rows = Ids(all).slice(top, height);

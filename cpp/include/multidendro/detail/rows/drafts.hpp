@@ -13,8 +13,8 @@
 #include <vector>
 
 #include "../loop/agglomerate.hpp"
+#include "../loop/fuse.hpp"
 #include "../loop/nearest.hpp"
-#include "fuse.hpp"
 #include "rows.hpp"
 
 namespace multidendro::detail {
@@ -42,7 +42,7 @@ class Drafts {
   void prepare(const Groups& groups, const std::vector<Fusion>& fusions,
                const Store::Forecast& forecast) {
     std::vector<Draft*> batch;
-    const Ids live = clusters_.live();
+    const Ids live = rows_.live();
     const Ids bystanders = live.slice(0, live.size() - groups.size());
     const auto add = [&](Couple couple, bool is_forecast) {
       const Draft draft{couple, rows_.blank(), live[bystanders.size()], {}, is_forecast};

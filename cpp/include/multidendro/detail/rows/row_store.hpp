@@ -7,26 +7,31 @@
 
 #include "../loop/agglomerate.hpp"
 #include "../loop/child_distances.hpp"
+#include "../loop/fuse.hpp"
+#include "../loop/group_columns.hpp"
 #include "../loop/leaf_distances.hpp"
 #include "drafts.hpp"
-#include "fuse.hpp"
-#include "group_columns.hpp"
 #include "rows.hpp"
 
 namespace multidendro::detail {
 
 class RowStore final : public Store {
  public:
+  // `known` has the lists of the leaves, if a sweep has found them already.
   RowStore(const Linkage& linkage, LeafDistances& leaves, const Clusters& clusters, Team& team,
-           size_t memory_limit)
+           size_t memory_limit, std::vector<Nearest> known = {})
       : linkage_(linkage),
         leaves_(leaves),
         clusters_(clusters),
         team_(team),
         rows_(leaves, memory_limit, team),
-        drafts_(linkage_, rows_, clusters, team) {}
+        drafts_(linkage_, rows_, clusters, team),
+        known_(std::move(known)) {}
+
+  size_t scan_work() const override { return clusters_.count(); }
 
   void first_scan(Nearest* nearest) override {
+    if (!known_.empty()) return void(std::copy(known_.begin(), known_.end(), nearest));
     leaves_.checked_sweep(team_, "nearest neighbours", [&](const Stretch& stretch) {
       if (stretch.columns[0] == stretch.row + 1) nearest[stretch.row] = {};
       nearest[stretch.row].offer(stretch.values, stretch.columns);
@@ -34,7 +39,7 @@ class RowStore final : public Store {
   }
 
   void scan(Id owner, Worker& worker, const Visit& visit) const override {
-    const Ids others = rows_.owned(owner, clusters_.live());
+    const Ids others = rows_.owned(owner);
     const Tile tile{worker.tile.room<double>(scan_width), scan_width};
     for (size_t left = 0; left < others.size(); left += scan_width) {
       const Ids block = others.slice(left, scan_width);
@@ -45,14 +50,16 @@ class RowStore final : public Store {
 
   std::vector<Fusion> merge(const Groups& groups, Nearest* nearest,
                             const Forecast& forecast) override {
+    rows_.update_live(groups, clusters_);
     const ChildDistances<Rows> within(rows_, clusters_, groups, team_);
     Step step{groups, within.fusions(linkage_), {}, {}, {}};
-    if (clusters_.live().size() == 1) return step.fusions;
+    if (clusters_.count() == 1) return step.fusions;
     step.sides = within.sides(linkage_);
+    const std::vector<Id> all = first_ids(groups.size() - 1);
     for (size_t g = 0; g + 1 < groups.size(); g += step.blocks.back().leaders().size()) {
-      step.blocks.emplace_back(groups, step.sides, g, group_width);
+      step.blocks.emplace_back(groups, step.sides, Ids(all).slice(g), group_width);
     }
-    if (rows_.admit(clusters_.live(), groups.size())) drafts_.discard_all();
+    if (rows_.admit(groups.size())) drafts_.discard_all();
     drafts_.prepare(groups, step.fusions, forecast);
     for (size_t g = 0; g < groups.size(); ++g) {
       const std::optional<Draft> draft = drafts_.take(groups[g]);
@@ -110,7 +117,7 @@ class RowStore final : public Store {
   }
 
   void write_rows(const Step& step, size_t first, size_t last, Nearest* nearest) {
-    const Ids live = clusters_.live();
+    const Ids live = rows_.live();
     const Ids nodes = live.slice(live.size() - step.groups.size());
     const size_t work = plan(step, live.slice(0, live.size() - nodes.size()), first, last);
     shares_.assign(team_.size() * (last - first), {});
@@ -152,6 +159,7 @@ class RowStore final : public Store {
   Team& team_;
   Rows rows_;
   Drafts drafts_;
+  std::vector<Nearest> known_;
   std::vector<Task> tasks_;
   std::vector<Share> shares_;  // for each worker, one for each group of a batch
 };

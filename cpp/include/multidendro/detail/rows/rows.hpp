@@ -7,6 +7,7 @@
 
 #include "../../errors.hpp"
 #include "../base/buffer.hpp"
+#include "../loop/clusters.hpp"
 #include "../loop/leaf_distances.hpp"
 #include "../loop/links.hpp"
 #include "../proximities/gather.hpp"
@@ -72,10 +73,30 @@ struct Row {
 class Rows {
  public:
   Rows(const LeafDistances& leaves, size_t memory_limit, Team& team)
-      : leaves_(leaves), first_node_(static_cast<Id>(leaves.count())), pool_(memory_limit, team) {}
+      : leaves_(leaves),
+        first_node_(static_cast<Id>(leaves.count())),
+        pool_(memory_limit, team),
+        live_(first_ids(leaves.count())) {}
 
-  // The clusters among `live` whose pairs with `owner` are in its row.
-  Ids owned(Id owner, Ids live) const {
+  // Ascending: the leaves, then the nodes from the oldest to the youngest.
+  Ids live() const { return live_; }
+
+  // Catches up with the clusters, whose last nodes are those of the groups.
+  void update_live(const Groups& groups, const Clusters& clusters) {
+    if (groups.size() == 1 && groups[0].size() == 2) {
+      for (const Id child : groups[0])
+        live_.erase(std::lower_bound(live_.begin(), live_.end(), child));
+    } else {
+      const auto is_dead = [&](Id id) { return !clusters.is_live(id); };
+      live_.erase(std::remove_if(live_.begin(), live_.end(), is_dead), live_.end());
+    }
+    for (size_t g = groups.size(); g > 0; --g)
+      live_.push_back(clusters.next_id() - static_cast<Id>(g));
+  }
+
+  // The live clusters whose pairs with `owner` are in its row.
+  Ids owned(Id owner) const {
+    const Ids live = live_;
     if (owner >= first_node_) return live.slice(0, live.count_below(owner));
     return live.slice(0, live.count_below(first_node_)).slice(live.count_below(owner + 1));
   }
@@ -101,7 +122,8 @@ class Rows {
 
   // Gives the last `count` of the live clusters a place in the rows to come. Returns whether that
   // took a new layout, so that blank rows from before have no place for them.
-  bool admit(Ids live, size_t count) {
+  bool admit(size_t count) {
+    const Ids live = live_;
     const Ids added = live.slice(live.size() - count);
     const bool is_full = used_ + count > length_;
     if (is_full) {
@@ -134,6 +156,7 @@ class Rows {
   const LeafDistances& leaves_;
   Id first_node_;
   RowPool pool_;
+  std::vector<Id> live_;
   std::vector<Row> rows_;
   std::deque<std::vector<Id>> layouts_;
   size_t length_ = 0;

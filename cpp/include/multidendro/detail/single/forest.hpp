@@ -54,15 +54,6 @@ struct Forest {
   }
 };
 
-// One of `count` interleaved shares of a job, so that several machines can divide it.
-struct Part {
-  size_t index = 0;
-  size_t count = 1;
-
-  size_t size(size_t tasks) const { return (tasks + count - 1 - index) / count; }
-  size_t task(size_t own) const { return own * count + index; }
-};
-
 // Prim's algorithm on the bipartite graph of a tile that fits in the cache. Each leaf is joined to
 // the one reached before it, which connects the same leaves at each height as the true edges would.
 class TileSpanner {

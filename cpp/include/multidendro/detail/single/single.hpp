@@ -41,7 +41,7 @@ class SingleLinkage {
       }
       for (size_t at = 0; at < ends.size(); at += 2) links.link(ends[at], ends[at + 1]);
       const std::int64_t step = shape_.step.empty() ? 1 : shape_.step.back() + 1;
-      for (const auto& group : links.close(ends)) {
+      for (const auto& group : links.close()) {
         add_node(shape_, group, step, scale, window, {window.smallest(), window.smallest()});
         smallest_.push_back(window.smallest());
       }

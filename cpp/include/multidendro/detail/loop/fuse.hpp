@@ -4,17 +4,19 @@
 #include <functional>
 
 #include "../base/sums.hpp"
-#include "../loop/agglomerate.hpp"
-#include "../loop/clusters.hpp"
-#include "../loop/linkage.hpp"
+#include "../proximities/proximities.hpp"
+#include "agglomerate.hpp"
+#include "clusters.hpp"
 #include "group_columns.hpp"
-#include "rows.hpp"
+#include "linkage.hpp"
 
 namespace multidendro::detail {
 
+// `Distances` has read(rows, columns, tile, worker).
+template <class Distances>
 class Fuser {
  public:
-  Fuser(const Linkage& linkage, const Rows& rows, const Clusters& clusters, Worker& worker)
+  Fuser(const Linkage& linkage, const Distances& rows, const Clusters& clusters, Worker& worker)
       : linkage_(linkage), rows_(rows), clusters_(clusters), worker_(worker) {}
 
   // The common case: two children, `between` apart, and clusters that stay as they are.
@@ -112,7 +114,7 @@ class Fuser {
   }
 
   const Linkage& linkage_;
-  const Rows& rows_;
+  const Distances& rows_;
   const Clusters& clusters_;
   Worker& worker_;
   double* weights_ = nullptr;

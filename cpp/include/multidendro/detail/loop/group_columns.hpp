@@ -5,36 +5,38 @@
 #include <vector>
 
 #include "../base/basics.hpp"
-#include "../loop/linkage.hpp"
-#include "../loop/links.hpp"
+#include "linkage.hpp"
+#include "links.hpp"
 
 namespace multidendro::detail {
 
-// The children of some consecutive groups of a step, as ascending columns that a new node is
+// The children of some groups of a step, as ascending columns that a new node is
 // measured against. Each column carries the `Side` of its whole group.
 class GroupColumns {
  public:
-  // Takes groups from `first` on, up to about `width` columns.
-  GroupColumns(const Groups& groups, const std::vector<Side>& sides, size_t first, size_t width)
-      : first_(first) {
-    std::vector<std::pair<Id, size_t>> columns;
-    size_t g = first;
+  // Takes the first of the `chosen` groups, up to about `width` columns.
+  GroupColumns(const Groups& groups, const std::vector<Side>& sides, Ids chosen, size_t width)
+      : first_(chosen[0]) {
+    std::vector<std::pair<Id, Id>> columns;
+    Id taken = 0;
     do {
-      for (const Id child : groups[g]) columns.emplace_back(child, g);
-    } while (++g < groups.size() && columns.size() + groups[g].size() <= width);
+      for (const Id child : groups[chosen[taken]]) columns.emplace_back(child, taken);
+    } while (++taken < chosen.size() && columns.size() + groups[chosen[taken]].size() <= width);
     std::sort(columns.begin(), columns.end());
 
-    leaders_.resize(g - first);
+    leaders_.resize(taken);
+    ids_.reserve(columns.size());
+    followers_.reserve(columns.size() - taken);
     sides_.resize(4 * columns.size());
     for (Id c = 0; c < columns.size(); ++c) {
-      const auto [child, group] = columns[c];
+      const auto [child, place] = columns[c];
       ids_.push_back(child);
-      if (child == groups[group][0]) {
-        leaders_[group - first] = c;
+      if (child == groups[chosen[place]][0]) {
+        leaders_[place] = c;
       } else {
-        followers_.emplace_back(c, leaders_[group - first]);
+        followers_.emplace_back(c, leaders_[place]);
       }
-      const Side& side = sides[group];
+      const Side& side = sides[chosen[place]];
       size_t at = c;
       for (const double part : {side.weight, side.children, side.within, side.pair_weight}) {
         sides_[at] = part;

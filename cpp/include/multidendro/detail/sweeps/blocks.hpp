@@ -1,0 +1,131 @@
+// The distances between clusters, measured from their leaves.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "../base/buffer.hpp"
+#include "../loop/leaf_distances.hpp"
+#include "block_sums.hpp"
+#include "bundles.hpp"
+
+namespace multidendro::detail {
+
+class Blocks {
+ public:
+  Blocks(const Linkage& linkage, const LeafDistances& leaves, const Bundles& bundles,
+         TermRange range, size_t workers)
+      : leaves_(leaves), bundles_(bundles), range_(range) {
+    for (size_t i = 0; i < workers; ++i) scratch_.emplace_back(linkage);
+  }
+
+  const LeafDistances& leaves() const { return leaves_; }
+  const Bundles& bundles() const { return bundles_; }
+  const TermRange& range() const { return range_; }
+  RowSums& sums(const Worker& worker) const { return scratch_[worker.index].sums; }
+
+  // A pair gets the same bits in whatever company and order it is asked for.
+  void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    if (rows.size() == 0 || columns.size() == 0) return;
+    measure(rows, columns, range_, out, worker);
+    for (size_t i = 0; i < rows.size(); ++i) mend(rows[i], columns, out.row(i), worker);
+  }
+
+  // Measures again, on a grid of its own, each block that was too small for that of the input.
+  void mend(Id row, Ids columns, double* distances, Worker& worker) const {
+    if (all_finite(distances, columns.size())) return;
+    for (size_t j = 0; j < columns.size(); ++j) {
+      if (std::isfinite(distances[j]) || columns[j] == row) continue;
+      Extent own;
+      for_each_tile(bundles_[row].leaves, bundles_[columns[j]].leaves, worker,
+                    [&](size_t, size_t height, size_t, size_t width, Tile tile) {
+                      for (size_t i = 0; i < height; ++i)
+                        own += take_census(tile.row(i), width).extent;
+                    });
+      measure({&row, 1}, columns.slice(j, 1), {own, true, true}, {distances + j, 1}, worker);
+      if (!std::isfinite(distances[j])) throw_overflow();
+    }
+  }
+
+ private:
+  static constexpr size_t tallest = 256, most_cells = 256 * 256;
+
+  struct alignas(64) Scratch {
+    RowSums sums;
+    LeafColumns columns;
+    SideColumns sides;
+    std::vector<Id> rows, row_places;
+    std::vector<Bins> bins;
+    Buffer tile;
+
+    explicit Scratch(const Linkage& linkage) : sums(linkage) {}
+  };
+
+  // Calls visit(top, height, left, width, tile).
+  template <class Visit>
+  void for_each_tile(Ids rows, Ids columns, Worker& worker, Visit visit) const {
+    const size_t height = lesser(rows.size(), tallest);
+    const size_t width = std::min({columns.size(), most_cells / height, RowSums::width});
+    const size_t stride = (blocks_of(width, 8) | 1) * 8;
+    const Tile tile{scratch_[worker.index].tile.room<double>(height * stride), stride};
+    for (size_t left = 0; left < columns.size(); left += width) {
+      for (size_t top = 0; top < rows.size(); top += height) {
+        const Ids band = rows.slice(top, height), stretch = columns.slice(left, width);
+        leaves_.read(band, stretch, tile, worker);
+        visit(top, band.size(), left, stretch.size(), tile);
+        worker.worked(band.size() * stretch.size());
+      }
+    }
+  }
+
+  Ids lay_out(Ids clusters, LeafColumns& columns) const {
+    size_t count = 0, at = 0;
+    for (const Id cluster : clusters) count += bundles_.size_of(cluster);
+    columns.resize(count);
+    for (size_t place = 0; place < clusters.size(); ++place) {
+      const Bundle& bundle = bundles_[clusters[place]];
+      for (const Id leaf : bundle.leaves) columns.set(at++, leaf, place, bundle.side, bundles_);
+    }
+    return {columns.ids.data(), count};
+  }
+
+  void measure(Ids rows, Ids columns, const TermRange& range, Tile out, Worker& worker) const {
+    Scratch& own = scratch_[worker.index];
+    const Ids column_leaves = lay_out(columns, own.columns);
+    own.rows.clear();
+    own.row_places.clear();
+    for (Id place = 0; place < rows.size(); ++place) {
+      for (const Id leaf : bundles_[rows[place]].leaves) {
+        own.rows.push_back(leaf);
+        own.row_places.push_back(place);
+      }
+    }
+    if (own.rows.size() == rows.size() && column_leaves.size() == columns.size()) {
+      return leaves_.read(own.rows, column_leaves, out, worker);
+    }
+
+    own.bins.assign(rows.size() * columns.size(), own.sums.blank());
+    const auto add_tile = [&](size_t top, size_t height, size_t left, size_t width, Tile tile) {
+      for (size_t i = top; i < top + height; ++i) {
+        const Id place = own.row_places[i];
+        own.sums.add(bundles_[rows[place]].side, range, bundles_.leaf_weights[own.rows[i]],
+                     own.columns, left, 0, tile.row(i - top), width);
+        if (i + 1 < top + height && own.row_places[i + 1] == place) continue;
+        own.sums.scatter(&own.columns.places[left], width, &own.bins[place * columns.size()]);
+      }
+    };
+    for_each_tile(own.rows, column_leaves, worker, add_tile);
+    own.sides.assign(bundles_, columns);
+    for (size_t i = 0; i < rows.size(); ++i) {
+      own.sums.settle(bundles_[rows[i]].side, range, own.sides.from(0),
+                      &own.bins[i * columns.size()], columns.size(), out.row(i));
+    }
+  }
+
+  const LeafDistances& leaves_;
+  const Bundles& bundles_;
+  TermRange range_;
+  mutable std::vector<Scratch> scratch_;
+};
+
+}  // namespace multidendro::detail

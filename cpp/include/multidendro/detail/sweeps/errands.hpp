@@ -1,0 +1,157 @@
+// Sweeps in parts, for other machines: what they are asked and what they answer, as bytes.
+#pragma once
+
+#include <cstring>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "../base/require.hpp"
+#include "courier.hpp"
+#include "fold.hpp"
+#include "short_pairs.hpp"
+
+namespace multidendro::detail {
+
+class Packet {
+ public:
+  std::string bytes;
+
+  template <class T>
+  void put(const T* values, size_t count) {
+    if (count > 0) bytes.append(reinterpret_cast<const char*>(values), count * sizeof(T));
+  }
+
+  template <class T>
+  void put(const T& value) {
+    put(&value, 1);
+  }
+
+  template <class T>
+  void put(const std::vector<T>& values) {
+    put(values.size());
+    put(values.data(), values.size());
+  }
+};
+
+class PacketReader {
+ public:
+  explicit PacketReader(std::string_view bytes) : rest_(bytes) {}
+
+  template <class T>
+  void get(T* values, size_t count) {
+    require(count <= rest_.size() / sizeof(T), "a message between machines was cut short");
+    if (count > 0) std::memcpy(values, rest_.data(), count * sizeof(T));
+    rest_.remove_prefix(count * sizeof(T));
+  }
+
+  template <class T>
+  T get() {
+    T value{};
+    get(&value, 1);
+    return value;
+  }
+
+  template <class T>
+  std::vector<T> get_vector() {
+    std::vector<T> values(lesser(get<size_t>(), rest_.size()));
+    get(values.data(), values.size());
+    return values;
+  }
+
+ private:
+  std::string_view rest_;
+};
+
+enum class Errand { list_leaves, list_clusters, fold };
+
+inline std::string request_for(Errand errand, Wish wish, const Blocks* blocks = nullptr) {
+  Packet packet;
+  packet.put(errand);
+  packet.put(wish);
+  if (!blocks) return packet.bytes;
+  packet.put(blocks->range());
+  packet.put(blocks->bundles().leaf_weights);
+  packet.put(blocks->bundles().size());
+  for (const Bundle& bundle : blocks->bundles().all) {
+    packet.put(bundle.leaves);
+    packet.put(bundle.side);
+  }
+  return packet.bytes;
+}
+
+inline std::string reply_of(const Listing& listing, Census census) {
+  Packet packet;
+  packet.put(census);
+  packet.put(listing.pairs);
+  packet.put(listing.limit);
+  packet.put(listing.is_capped);
+  packet.put(listing.least);
+  return packet.bytes;
+}
+
+inline Census take_listing(std::string_view reply, PairCollector& collector, const Worker& worker) {
+  PacketReader reader(reply);
+  const auto census = reader.get<Census>();
+  collector.add(Listing{reader.get_vector<ShortPair>(), reader.get<double>(), reader.get<bool>(),
+                        reader.get<double>()},
+                worker);
+  return census;
+}
+
+// Calls visit(row) for each row of the folded matrix that belongs to the part.
+template <class Visit>
+void for_each_row_of(Part part, const Bundles& bundles, Visit visit) {
+  const std::vector<Id> starts = bands_of(bundles);
+  for (size_t band = part.index; band + 1 < starts.size(); band += part.count) {
+    for (size_t row = starts[band]; row < starts[band + 1]; ++row) visit(row);
+  }
+}
+
+inline std::string fold_part(const Blocks& blocks, Team& team, Part part) {
+  const size_t count = blocks.bundles().size();
+  std::vector<std::vector<double>> rows(count);
+  for_each_row_of(part, blocks.bundles(), [&](size_t row) { rows[row].resize(count - row - 1); });
+  sweep_clusters(blocks, team, "folding", part, [&](const Stretch& stretch, Worker&) {
+    std::copy_n(stretch.values, stretch.columns.size(),
+                &rows[stretch.row][stretch.columns[0] - stretch.row - 1]);
+  });
+  Packet packet;
+  packet.put(part);
+  for (const auto& row : rows) packet.put(row.data(), row.size());
+  return std::move(packet.bytes);
+}
+
+inline void take_fold(std::string_view reply, const Bundles& bundles, double* folded) {
+  PacketReader reader(reply);
+  for_each_row_of(reader.get<Part>(), bundles, [&](size_t row) {
+    reader.get(folded + (row_origin(bundles.size(), row) + row + 1), bundles.size() - row - 1);
+  });
+}
+
+inline std::string serve(std::string_view request, const Linkage& linkage,
+                         const LeafDistances& leaves, Team& team, Part part) {
+  PacketReader reader(request);
+  const auto errand = reader.get<Errand>();
+  const auto wish = reader.get<Wish>();
+  PairCollector collector(wish, leaves.count(), team.size());
+  const auto offer = [&](const Stretch& stretch, Worker& worker) {
+    collector.offer(stretch, worker);
+  };
+  if (errand == Errand::list_leaves) {
+    const Census census = leaves.survey(team, "short pairs", part, offer);
+    return reply_of(collector.finish(), census);
+  }
+  const auto range = reader.get<TermRange>();
+  Bundles bundles;
+  bundles.leaf_weights = reader.get_vector<double>();
+  for (auto left = reader.get<size_t>(); left > 0; --left) {
+    bundles.all.push_back({reader.get_vector<Id>(), reader.get<Side>()});
+  }
+  const Blocks blocks(linkage, leaves, bundles, range, team.size());
+  if (errand == Errand::fold) return fold_part(blocks, team, part);
+  sweep_clusters(blocks, team, "short pairs", part, offer);
+  return reply_of(collector.finish(), {});
+}
+
+}  // namespace multidendro::detail

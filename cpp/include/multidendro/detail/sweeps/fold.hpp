@@ -1,0 +1,156 @@
+// The distances between all clusters, in one pass over those between the leaves.
+#pragma once
+
+#include <vector>
+
+#include "../base/buffer.hpp"
+#include "../proximities/gather.hpp"
+#include "blocks.hpp"
+
+namespace multidendro::detail {
+
+// Where each band of clusters starts, and the last one ends. A band's leaves fit the side of a
+// tile, unless it is one large cluster.
+inline std::vector<Id> bands_of(const Bundles& bundles) {
+  constexpr size_t side = 256;
+  std::vector<Id> starts;
+  size_t filled = side;
+  for (Id id = 0; id < bundles.size(); ++id) {
+    filled += bundles.size_of(id);
+    if (filled <= side) continue;
+    starts.push_back(id);
+    filled = bundles.size_of(id);
+  }
+  starts.push_back(static_cast<Id>(bundles.size()));
+  return starts;
+}
+
+// Calls visit(stretch, worker) for each cluster against the later ones, tile by tile. A part takes
+// whole bands of rows.
+template <class Visit>
+void sweep_clusters(const Blocks& blocks, Team& team, const char* stage, Part part, Visit visit) {
+  const std::vector<Id> starts = bands_of(blocks.bundles());
+  const std::vector<Id> all = first_ids(blocks.bundles().size());
+  const size_t bands = starts.size() - 1;
+  const auto band = [&](size_t b) { return Ids(all).slice(starts[b], starts[b + 1] - starts[b]); };
+  const size_t work = blocks.leaves().source().work(pairs_of(blocks.leaves().count()));
+  team.begin_stage(stage, pairs_of(bands + 1) / part.count);
+  team.run(part.size(bands), work / part.count, [&](size_t task, Worker& worker) {
+    const Ids rows = band(part.task(task));
+    for (size_t other = part.task(task) + (rows.size() == 1); other < bands; ++other) {
+      const Ids columns = band(other);
+      const size_t stride = columns.size() + 8;
+      const Tile tile{worker.tile.room<double>(rows.size() * stride), stride};
+      blocks.read(rows, columns, tile, worker);
+      for (size_t i = 0; i < rows.size(); ++i) {
+        const size_t skip = columns.count_below(rows[i] + 1);
+        if (skip == columns.size()) break;
+        visit(Stretch{rows[i], columns.slice(skip), tile.row(i) + skip}, worker);
+      }
+      team.advance(1);
+    }
+  });
+}
+
+// The same distances from a condensed matrix, each of whose rows is read once, from front to back.
+// A block lies partly in the rows of one cluster and partly in those of the other, so its first
+// half waits in the result, and in a second matrix for the fine bins.
+class MatrixFold {
+ public:
+  MatrixFold(const Blocks& blocks, bool sums, Team& team, double* out)
+      : blocks_(blocks),
+        bundles_(blocks.bundles()),
+        team_(team),
+        clusters_(first_ids(bundles_.size())),
+        coarse_(out),
+        fine_(sums ? fine_memory_.room<double>(pairs_of(bundles_.size())) : nullptr),
+        halves_(half_memory_.room<Bins>(band * bundles_.size())) {
+    columns_.resize(blocks.leaves().count());
+    for (const Id id : clusters_) {
+      for (const Id leaf : bundles_[id].leaves) {
+        columns_.set(leaf, leaf, id, bundles_[id].side, bundles_);
+      }
+    }
+    sides_.assign(bundles_, clusters_);
+  }
+
+  void run() {
+    const size_t n = columns_.ids.size();
+    team_.begin_stage("folding", n);
+    for (size_t top = 0; top < clusters_.size(); top += band) {
+      const Ids rows = Ids(clusters_).slice(top, band);
+      team_.run(rows.size(), 2 * rows.size() * n,
+                [&](size_t i, Worker& worker) { add_half(rows[rows.size() - 1 - i], worker); });
+      const size_t earlier = top + rows.size() - 1;
+      team_.run(blocks_of(earlier, band), 4 * earlier * band, [&](size_t task, Worker& worker) {
+        for (size_t row = task * band; row < lesser(earlier, (task + 1) * band); ++row) {
+          complete(static_cast<Id>(row), rows.slice(rows.count_below(static_cast<Id>(row + 1))),
+                   worker);
+        }
+      });
+    }
+  }
+
+ private:
+  static constexpr size_t band = 64;
+
+  Bins* half_of(Id cluster) const { return halves_ + cluster % band * clusters_.size(); }
+  size_t cell(size_t row, size_t column) const {
+    return row_origin(clusters_.size(), row) + column;
+  }
+
+  void add_half(Id cluster, Worker& worker) const {
+    const Bundle& bundle = bundles_[cluster];
+    RowSums& sums = blocks_.sums(worker);
+    Bins* half = half_of(cluster);
+    std::fill_n(half, clusters_.size(), sums.blank());
+    double* distances = worker.tile.room<double>(RowSums::width);
+    for (size_t left = bundle.leaves[0] + 1; left < columns_.ids.size(); left += RowSums::width) {
+      const Ids stretch = Ids(columns_.ids).slice(left, RowSums::width);
+      for (const Id& leaf : bundle.leaves) {
+        const size_t skip = stretch.count_below(leaf + 1), count = stretch.size() - skip;
+        if (count == 0) break;
+        blocks_.leaves().read({&leaf, 1}, stretch.slice(skip), {distances, 0}, worker);
+        sums.add(bundle.side, blocks_.range(), bundles_.leaf_weights[leaf], columns_, left, skip,
+                 distances, count);
+        worker.worked(count);
+      }
+      sums.scatter(&columns_.places[left], stretch.size(), half);
+    }
+    const size_t first = cell(cluster, cluster + 1), later = clusters_.size() - cluster - 1;
+    for (size_t j = 0; j < later; ++j) coarse_[first + j] = half[cluster + 1 + j].coarse;
+    for (size_t j = 0; fine_ && j < later; ++j) fine_[first + j] = half[cluster + 1 + j].fine;
+    team_.advance(bundle.leaves.size());
+  }
+
+  // Joins the halves of the blocks between `row` and some clusters of the present band.
+  void complete(Id row, Ids columns, Worker& worker) const {
+    const size_t first = cell(row, columns[0]);
+    if (row + 4 < columns[0]) {
+      const size_t ahead = cell(row + 4, columns[0]), last = ahead + columns.size() - 1;
+      prefetch_stretch(coarse_ + ahead, coarse_ + last);
+      if (fine_) prefetch_stretch(fine_ + ahead, fine_ + last);
+    }
+    const RowSums& sums = blocks_.sums(worker);
+    Bins bins[band];
+    for (size_t j = 0; j < columns.size(); ++j) {
+      const Bins waiting{coarse_[first + j], fine_ ? fine_[first + j] : 0};
+      bins[j] = sums.joined(waiting, half_of(columns[j])[row]);
+    }
+    sums.settle(bundles_[row].side, blocks_.range(), sides_.from(columns[0]), bins, columns.size(),
+                coarse_ + first);
+    blocks_.mend(row, columns, coarse_ + first, worker);
+  }
+
+  const Blocks& blocks_;
+  const Bundles& bundles_;
+  Team& team_;
+  std::vector<Id> clusters_;
+  Buffer fine_memory_, half_memory_;
+  double *coarse_, *fine_;
+  Bins* halves_;  // for each cluster of a band, what its rows hold of each block
+  LeafColumns columns_;
+  SideColumns sides_;
+};
+
+}  // namespace multidendro::detail

@@ -1,0 +1,262 @@
+// The store that merges on the short pairs alone.
+//
+// Every pair below the threshold is listed. A node is no closer to a cluster than the closest of
+// its children, so only their neighbours need measuring against it. Two methods bend that rule.
+// Under Ward's, a tie may join children that are further apart than the threshold, and such a node
+// is measured against everything. A centroid may be closer by as much as its children spread, and
+// that lowers the horizon.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "../loop/agglomerate.hpp"
+#include "../loop/child_distances.hpp"
+#include "../loop/fuse.hpp"
+#include "../loop/group_columns.hpp"
+#include "pair_lists.hpp"
+
+namespace multidendro::detail {
+
+class ListStore final : public Store {
+ public:
+  // The round ends once it would have measured more than `budget` pairs of leaves.
+  ListStore(const Linkage& linkage, const Blocks& blocks, Bundles& bundles,
+            const Clusters& clusters, Listing listing, size_t budget, Team& team)
+      : linkage_(linkage),
+        source_(blocks.leaves().source()),
+        bundles_(bundles),
+        clusters_(clusters),
+        team_(team),
+        lists_(blocks, std::move(listing.pairs), team.size()),
+        threshold_(listing.limit),
+        horizon_(lesser(listing.limit, largest_double)),
+        budget_(budget),
+        successors_(first_ids(bundles.size())),
+        spreads_(bundles.size()),
+        listed_pairs_(2 * bundles.size()) {
+    for (const Bundle& bundle : bundles.all)
+      sizes_.push_back(static_cast<Id>(bundle.leaves.size()));
+  }
+
+  double horizon() const override { return horizon_; }
+  size_t scan_work() const override { return 100; }
+
+  void first_scan(Nearest* nearest) override {
+    constexpr size_t band = 256;
+    const size_t count = bundles_.size();
+    team_.run(blocks_of(count, band), 200 * count, [&](size_t task, Worker&) {
+      for (size_t id = task * band; id < lesser(count, (task + 1) * band); ++id) {
+        for (const auto& [other, distance] : lists_.of(static_cast<Id>(id))) {
+          nearest[id].offer({other < id ? distance : infinity, other});
+        }
+      }
+    });
+  }
+
+  // A pair belongs to the row of the larger id.
+  void scan(Id owner, Worker& worker, const Visit& visit) const override {
+    const auto& list = lists_.of(owner);
+    double* distances = worker.tile.room<double>(list.size());
+    Id* others = worker.columns.room<Id>(list.size());
+    size_t count = 0;
+    for (const auto& [other, distance] : list) {
+      distances[count] = distance;
+      others[count] = other;
+      count += (other < owner) & clusters_.is_live(other) & (distance < threshold_);
+    }
+    visit(distances, {others, count});
+  }
+
+  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest, const Forecast&) override {
+    const ChildDistances<PairLists> within(lists_, clusters_, groups, team_);
+    const Step step{groups, within.fusions(linkage_), within.sides(linkage_),
+                    static_cast<Id>(successors_.size())};
+    for (size_t g = 0; g < groups.size(); ++g) add_node(groups[g], step.sides[g]);
+    if (budget_ > 0 && choose_targets(step)) {
+      measure_targets(step);
+      list_targets(step, nearest);
+    } else {
+      horizon_ = -infinity;
+    }
+    for (size_t g = 0; g < groups.size(); ++g) {
+      for (const Id child : groups[g]) lists_.release(child);
+      bundles_.merge(groups[g], step.sides[g], clusters_.count_as_one());
+    }
+    return step.fusions;
+  }
+
+ private:
+  // A long pair stays listed if its block has this many cells, which would be dear to read again.
+  static constexpr size_t dear_block = 64;
+  static constexpr size_t cost_of_a_target = 4, widest_task = 512, work_a_task = 20'000;
+
+  struct Step {
+    const Groups& groups;
+    std::vector<Fusion> fusions;
+    std::vector<Side> sides;
+    Id first_node;
+  };
+
+  // Some targets of one node: either clusters that stay as they are, or nodes of the same step.
+  struct Task {
+    Id node;
+    size_t first, last;
+  };
+
+  bool is_ward() const { return linkage_.uses_weight(); }
+  bool is_centroid() const { return linkage_.uses_within() && !is_ward(); }
+
+  void add_node(Ids children, Side side) {
+    const Id node = static_cast<Id>(successors_.size());
+    successors_.push_back(node);
+    sizes_.push_back(0);
+    for (const Id child : children) successors_[child] = node, sizes_[node] += sizes_[child];
+    if (!is_centroid()) return spreads_.push_back(0);
+    const double below = order_free_sum(children.size(), [&](size_t i) {
+      return clusters_.weight(children[i]) * spreads_[children[i]];
+    });
+    spreads_.push_back((below + side.within / side.weight) / side.weight);
+    horizon_ = lesser(horizon_, threshold_ - 2 * spreads_.back());
+  }
+
+  // Lists what each node has to be measured against. Returns false if that exceeds the budget. The
+  // cost of a pair is the same from either side, so that row order has no say in it.
+  bool choose_targets(const Step& step) {
+    targets_.clear();
+    tasks_.clear();
+    work_ = 0;
+    std::vector<Id> loose;  // nodes that may be close to anything
+    for (Id g = 0; g < step.groups.size(); ++g) {
+      const Id node = step.first_node + g;
+      const size_t first = targets_.size();
+      const auto meet = [&](Id target) {
+        if (listed_pairs_[target]++ == 0) targets_.push_back(target);
+      };
+      size_t known = 0;
+      for (const Id child : step.groups[g]) {
+        for (const auto& entry : lists_.of(child)) {
+          const Id target = successors_[entry.id];
+          if (target >= node || (target != entry.id && target < step.first_node)) continue;
+          meet(target);
+          known += size_t{sizes_[child]} * sizes_[entry.id];
+        }
+      }
+      for (const Id other : loose) meet(other);
+      const Side side = step.sides[g];
+      if (is_ward() && side.within > threshold_ * linkage_.sums()->weight_within(side)) {
+        for (Id other = 0; other < node; ++other) {
+          if (clusters_.is_live(other)) meet(other);
+        }
+        loose.push_back(node);
+      }
+      const size_t cells = plan_tasks(step, g, first);
+      const size_t cost =
+          linkage_.sums() ? cells - known + cost_of_a_target * (targets_.size() - first) : 0;
+      if (cost > budget_) return false;
+      budget_ -= cost;
+      work_ += 4 * source_.work(cost);
+    }
+    return true;
+  }
+
+  // Divides a node's targets, those from `first` on, into tasks. Returns the cells of their blocks.
+  size_t plan_tasks(const Step& step, Id g, size_t first) {
+    const Id node = step.first_node + g;
+    size_t kept = first, cells = 0;
+    for (size_t at = first; at < targets_.size(); ++at) {
+      const Id target = targets_[at];
+      const size_t listed = std::exchange(listed_pairs_[target], 0);
+      const size_t children =
+          target < step.first_node ? 1 : step.groups[target - step.first_node].size();
+      // Under complete linkage, one long pair of children makes the whole pair long.
+      targets_[kept] = target;
+      kept += linkage_.sums() || listed == children * step.groups[g].size();
+    }
+    targets_.resize(kept);
+    const auto stays = [&](Id target) { return target < step.first_node; };
+    if (g > 0)
+      std::partition(targets_.begin() + static_cast<std::ptrdiff_t>(first), targets_.end(), stays);
+    const size_t most_cells = work_a_task / source_.work(1) + 32 * sizes_[node];
+    for (size_t at = first; at < kept;) {
+      const size_t start = at, before = cells;
+      do {
+        cells += size_t{sizes_[node]} * sizes_[targets_[at]];
+      } while (++at < kept && at - start < widest_task && cells - before < most_cells &&
+               stays(targets_[at]) == stays(targets_[start]));
+      tasks_.push_back({node, start, at});
+    }
+    return cells;
+  }
+
+  void measure_targets(const Step& step) {
+    distances_.resize(targets_.size());
+    team_.run(tasks_.size(), work_ + 20 * targets_.size(), [&](size_t number, Worker& worker) {
+      const Task task = tasks_[number];
+      const size_t g = task.node - step.first_node;
+      const Ids group = step.groups[g];
+      const Ids others = Ids(targets_).slice(task.first, task.last - task.first);
+      double* out = &distances_[task.first];
+      Fuser fuser(linkage_, lists_, clusters_, worker);
+      if (others[0] < step.first_node) {
+        std::copy_n(group.size() == 2
+                        ? fuser.pair_to_clusters(group, step.fusions[g].far_end, others)
+                        : fuser.to_clusters(group, step.sides[g], others),
+                    others.size(), out);
+      } else {
+        std::vector<Id> chosen;
+        for (const Id other : others) chosen.push_back(other - step.first_node);
+        for (size_t at = 0; at < chosen.size();) {
+          const GroupColumns block(step.groups, step.sides, Ids(chosen).slice(at), widest_task);
+          std::copy_n(fuser.to_groups(group, step.sides[g], block), block.leaders().size(),
+                      out + at);
+          at += block.leaders().size();
+        }
+      }
+      if (!all_finite(out, others.size())) throw_overflow();
+    });
+  }
+
+  void list_targets(const Step& step, Nearest* nearest) {
+    const auto is_live = [&](Id id) { return clusters_.is_live(id); };
+    for (const Task& task : tasks_) {
+      const Id node = task.node;
+      size_t kept = task.first;
+      for (size_t at = task.first; at < task.last; ++at) {
+        const Id target = targets_[kept] = targets_[at];
+        const double distance = distances_[kept] = distances_[at];
+        const bool is_short = distance + (spreads_[node] + spreads_[target]) < threshold_;
+        kept += is_short | (size_t{sizes_[node]} * sizes_[target] >= dear_block);
+      }
+      if (lists_.of(node).empty()) lists_.reserve(node, kept - task.first + 2);
+      for (size_t at = task.first; at < kept; ++at) {
+        const Id target = targets_[at];
+        const double distance = distances_[at];
+        lists_.append(node, {target, distance}, is_live);
+        lists_.append(target, {node, distance}, is_live);
+        if (distance < threshold_) nearest[node - step.first_node].offer({distance, target});
+      }
+    }
+  }
+
+  const Linkage& linkage_;
+  const Proximities& source_;
+  Bundles& bundles_;
+  const Clusters& clusters_;
+  Team& team_;
+  PairLists lists_;
+  double threshold_, horizon_;
+  size_t budget_;
+  std::vector<Id> successors_;  // a cluster itself while it lives, and then its parent
+  std::vector<Id> sizes_;       // in leaves
+  std::vector<double>
+      spreads_;  // of a centroid's children, down to those that the round began with
+
+  std::vector<size_t> listed_pairs_;  // between the children of one node and of each target
+  std::vector<Id> targets_;
+  std::vector<double> distances_;
+  std::vector<Task> tasks_;
+  size_t work_ = 0;
+};
+
+}  // namespace multidendro::detail

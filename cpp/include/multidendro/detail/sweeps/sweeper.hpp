@@ -1,0 +1,102 @@
+// The passes over all pairs of leaves, on this machine or through a courier.
+#pragma once
+
+#include <vector>
+
+#include "../loop/nearest.hpp"
+#include "errands.hpp"
+#include "fold.hpp"
+#include "short_pairs.hpp"
+
+namespace multidendro::detail {
+
+class Sweeper {
+ public:
+  Sweeper(const Linkage& linkage, Team& team, Courier courier)
+      : linkage_(linkage), team_(team), courier_(std::move(courier)) {}
+
+  // The first pass, which checks the input. On this machine it also fills in `nearest`, so that the
+  // pass is not lost if the run goes on with rows.
+  Listing list_leaves(LeafDistances& leaves, size_t wanted, size_t most,
+                      std::vector<Nearest>& nearest) const {
+    for (double limit = guess_limit(leaves, leaves.count(), wanted, team_);; limit = infinity) {
+      PairCollector collector({limit, most}, leaves.count(), team_.size());
+      Census census;
+      if (courier_) {
+        census = send(request_for(Errand::list_leaves, {limit, most}), collector);
+      } else {
+        nearest.assign(leaves.count(), {});
+        census = leaves.survey(team_, stage, {}, [&](const Stretch& stretch, Worker& worker) {
+          offer_to_both(stretch, collector, nearest[stretch.row], worker);
+        });
+      }
+      if (leaves.review(census, team_)) return list_leaves(leaves, wanted, most, nearest);
+      Listing listing = collector.finish();
+      if (listing.settle(wanted)) return listing;
+    }
+  }
+
+  Listing list_clusters(const Blocks& blocks, size_t wanted, size_t most) const {
+    for (double limit = guess_limit(blocks, blocks.bundles().size(), wanted, team_);;
+         limit = infinity) {
+      Listing listing = list(blocks, {limit, most});
+      if (listing.settle(wanted)) return listing;
+    }
+  }
+
+  Listing list(const Blocks& blocks, Wish wish) const {
+    PairCollector collector(wish, blocks.bundles().size(), team_.size());
+    if (courier_) {
+      send(request_for(Errand::list_clusters, wish, &blocks), collector);
+    } else {
+      sweep_clusters(blocks, team_, stage, {}, [&](const Stretch& stretch, Worker& worker) {
+        collector.offer(stretch, worker);
+      });
+    }
+    return collector.finish();
+  }
+
+  // `has_room` is for a second matrix like the folded one, which makes a stored one faster to fold.
+  void fold(const Blocks& blocks, bool has_room, double* folded) const {
+    if (courier_) {
+      courier_("folding", request_for(Errand::fold, {}, &blocks),
+               [&](std::string_view reply) { take_fold(reply, blocks.bundles(), folded); });
+    } else if (blocks.leaves().source().is_stored() && (has_room || !linkage_.sums())) {
+      MatrixFold(blocks, linkage_.sums(), team_, folded).run();
+    } else {
+      sweep_clusters(blocks, team_, "folding", {}, [&](const Stretch& stretch, Worker&) {
+        store_stretch(stretch, blocks.bundles().size(), folded);
+      });
+    }
+  }
+
+ private:
+  static constexpr const char* stage = "short pairs";
+
+  static void offer_to_both(const Stretch& stretch, PairCollector& collector, Nearest& nearest,
+                            const Worker& worker) {
+    const double limit = collector.limit();
+    for_each_below(
+        stretch.values, stretch.columns.size(),
+        [&, limit] { return greater(limit, nearest.limit()); },
+        [&, limit](size_t at) {
+          const ShortPair pair{stretch.row, stretch.columns[at], stretch.values[at]};
+          nearest.offer({pair.distance, pair.second});
+          if (pair.distance < limit) collector.add(pair, worker);
+        });
+  }
+
+  Census send(const std::string& request, PairCollector& collector) const {
+    Census census;
+    courier_(stage, request, [&](std::string_view reply) {
+      census += take_listing(reply, collector, team_.caller());
+    });
+    return census;
+  }
+
+  const Linkage& linkage_;
+  Team& team_;
+  Courier courier_;
+};
+
+}  // namespace multidendro::detail
