@@ -77,7 +77,7 @@ SHAPES: dict[str, Callable[[int], Floats]] = {
     "chain": lambda n: condensed(np.arange(n, dtype=float)[:, None] ** 2),
     "star": _star,
     "grid": lambda n: condensed(grid(n)),
-    "100 dimensions": lambda n: condensed(np.random.default_rng(0).normal(size=(n, 100))),
+    "noise, 50 dimensions": lambda n: condensed(noise(n, 50)),
     "duplicates": lambda n: condensed(np.repeat(mixture(n // 50), 50, axis=0)),
     "one huge tie": lambda n: condensed(_one_huge_tie(n)),
 }
@@ -91,3 +91,21 @@ def planted_survey(people: int, questions: int, seed: int) -> tuple[pd.DataFrame
     answers = np.rint(leanings + rng.normal(0, 0.8, leanings.shape)).clip(1, 5)
     names = [f"person {number}" for number in range(people)]
     return pd.DataFrame(answers, names), pd.Series(groups, names)
+
+
+def embeddings(n: int, dimensions: int = 384) -> Floats:
+    """Topics of very unequal size within themes, and noise that is the larger part of each row."""
+    rng = np.random.default_rng(0)
+    themes = rng.normal(size=(30, dimensions))
+    topics = themes[rng.integers(0, 30, 1000)] + rng.normal(size=(1000, dimensions))
+    shares = 1 / np.arange(10, 1010)
+    own = rng.normal(size=(n, 24)) @ rng.normal(0, 0.2, (24, dimensions))
+    return topics[rng.choice(1000, n, p=shares / shares.sum())] + own + rng.normal(size=own.shape)
+
+
+def letters(n: int) -> Floats:
+    return real("samples/letters.csv.gz").drop(columns="lettr").iloc[:n].to_numpy(float)
+
+
+def noise(n: int, dimensions: int) -> Floats:
+    return np.random.default_rng(0).normal(size=(n, dimensions))

@@ -12,17 +12,26 @@ import multidendro as md
 
 
 def _cluster(rows: int, columns: int, method: str, metric: str) -> tuple[float, float, float]:
-    table = (inputs.alleles if metric == "mismatch" else inputs.mixture)(rows, columns)
+    make = {"mismatch": inputs.alleles, "cosine": inputs.embeddings, "euclidean": inputs.mixture}
+    table = make[metric](rows, columns)
     return measured(partial(md.hclust_multi, table, method, metric=metric, threads=2))
 
 
 def tables() -> Rows:
+    cases = [(200_000, 10, method, "euclidean") for method in ("single", "ward.D2")]
+    yield from _measured([*cases, (100_000, 1000, "single", "mismatch")])
+
+
+def sweeps() -> Rows:
+    methods = ("average", "complete")
+    cases = [(rows, 10, x, "euclidean") for rows in (70_000, 200_000) for x in methods]
+    yield from _measured(
+        [*cases, (100_000, 1000, "average", "mismatch"), (120_000, 384, "average", "cosine")]
+    )
+
+
+def _measured(cases: list[tuple[int, int, str, str]]) -> Rows:
     yield ["Table", "Method", "Seconds", "Whole process, GB", "Beyond the table, GB"]
-    cases = [
-        *((rows, 10, x, "euclidean") for rows in (70_000, 200_000) for x in ("single", "ward.D2")),
-        (30_000, 10, "average", "euclidean"),
-        (100_000, 1000, "single", "mismatch"),
-    ]
     for rows, columns, method, metric in cases:
         time, peak, extra = in_new_process(_cluster, rows, columns, method, metric)
         yield [f"{rows:,} × {columns:,}", f"{method}, {metric}", time, peak / 1e9, extra / 1e9]
@@ -32,11 +41,11 @@ def dask() -> Rows:
     from distributed import Client, LocalCluster
 
     yield ["Run", "Seconds", "Times local", "Same bits"]
-    table, trees = inputs.alleles(120_000, 1000), []
+    table, trees = inputs.alleles(40_000, 1000), []
 
     def timed(client: Client | None) -> float:
         call = partial(
-            md.hclust_multi, table, "single", metric="mismatch", threads=2, client=client
+            md.hclust_multi, table, "average", metric="mismatch", threads=2, client=client
         )
         return seconds(lambda: trees.append(call()), rounds=1)[0]
 

@@ -1,7 +1,7 @@
 """Times multidendro beside its peers: python benchmarks/run.py [SECTION ...]
 
 Needs the `benchmark` extra, Linux for the memory figures, R for the section `hclust`, and
-MULTIDENDRO_REFERENCE for the sequence types. All sections together take about half an hour.
+MULTIDENDRO_REFERENCE for the real data. All sections together take about an hour.
 """
 
 import io
@@ -20,7 +20,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import reading
-from scipy.cluster.hierarchy import linkage
+import release_1
 from scipy.spatial.distance import pdist
 from timing import Rows, measured, print_table, seconds
 
@@ -41,20 +41,27 @@ def ours(data: Any, method: str, threads: int = 2, **options: Any) -> Callable[[
 
 
 def matrix() -> Rows:
-    yield ["Input", "Method", "1 thread", "2 threads", "fastcluster", "SciPy", "× on 1", "× on 2"]
+    yield ["Input", "Method", "1 thread", "2 threads", "fastcluster", "× on 1", "× on 2"]
     makers = {
         "mixture": lambda: inputs.SHAPES["mixture"](10_000),
+        "letters": lambda: inputs.condensed(inputs.letters(10_000)),
         "surveys": lambda: inputs.condensed(inputs.surveys(10_000)),
         "sequence types": inputs.sequence_types,
     }
     for name, make in makers.items():
-        given = make()
-        yield [name, "one plain read", *seconds(given.max), *[""] * 5]
-        for method, theirs in METHODS.items():
-            peer = partial(fastcluster.linkage, given, theirs)
-            one, two, fast = seconds(ours(given, method, 1), ours(given, method), peer, rounds=5)
-            scipy = seconds(partial(linkage, given, theirs), rounds=1)[0]
-            yield [name, method, one, two, fast, scipy, fast / one, fast / two]
+        yield from _beside_fastcluster(name, make())
+
+
+def large_matrix() -> Rows:
+    yield next(matrix())
+    yield from _beside_fastcluster("mixture, 25,000", inputs.SHAPES["mixture"](25_000))
+
+
+def _beside_fastcluster(name: str, given: inputs.Floats) -> Rows:
+    for method, theirs in METHODS.items():
+        peer = partial(fastcluster.linkage, given, theirs)
+        one, two, fast = seconds(ours(given, method, 1), ours(given, method), peer)
+        yield [name, method, one, two, fast, fast / one, fast / two]
 
 
 def shapes() -> Rows:
@@ -203,6 +210,8 @@ def around() -> Rows:
 
 SECTIONS = [
     matrix,
+    large_matrix,
+    release_1.release_1,
     shapes,
     methods,
     vectors,
@@ -216,6 +225,7 @@ SECTIONS = [
     reading.reading,
     reading.limits,
     large.tables,
+    large.sweeps,
     large.dask,
 ]
 

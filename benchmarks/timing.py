@@ -2,6 +2,7 @@
 
 import multiprocessing
 import re
+import statistics
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -12,14 +13,14 @@ Rows = Iterator[list[object]]
 
 
 def seconds(*calls: Callable[[], object], rounds: int = 3) -> list[float]:
-    """The best time of each call. They take turns, so that all meet the same noise."""
-    best = [float("inf")] * len(calls)
+    """The median time of each call. They take turns, so that all meet the same noise."""
+    times: list[list[float]] = [[] for _ in calls]
     for _ in range(rounds):
         for at, call in enumerate(calls):
             start = time.perf_counter()
             call()
-            best[at] = min(best[at], time.perf_counter() - start)
-    return best
+            times[at].append(time.perf_counter() - start)
+    return list(map(statistics.median, times))
 
 
 def memory(field: str = "VmHWM") -> float:

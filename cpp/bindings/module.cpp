@@ -71,7 +71,6 @@ void bind_tuning(py::module_& module) {
   using detail::Tuning;
   py::class_<Tuning>(module, "Tuning")
       .def_readwrite("least_items", &Tuning::least_items)
-      .def_readwrite("least_for_centroid", &Tuning::least_for_centroid)
       .def_readwrite("pairs_an_item", &Tuning::pairs_an_item)
       .def_readwrite("looked_up", &Tuning::looked_up)
       .def_readwrite("folded_items", &Tuning::folded_items)

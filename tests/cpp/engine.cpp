@@ -73,6 +73,33 @@ TEST(row_order_threads_and_vector_width_change_no_bit) {
   }
 }
 
+TEST(rounds_give_the_clusters_of_the_rows_and_the_same_bits_in_parts) {
+  const ManyRounds many;
+  for (const unsigned levels : {5u, 1000u}) {
+    const size_t rows = 600, width = 4;
+    const std::vector<double> cells = ratings(rows * width, levels);
+    const NumberTable table(cells.data(), rows, width, Metric::euclidean, 2);
+    const std::vector<double> matrix = condense(table);
+    for (const Method method : {Method::complete, Method::average, Method::centroid_d2,
+                                Method::ward_d, Method::versatile}) {
+      const Options options = with(method, 3);
+      const Tree tree = Run(table, options).cluster();
+      std::printf("fingerprint of rounds %llx\n",
+                  static_cast<unsigned long long>(fingerprint(tree)));
+      CHECK(tree.children == Run(table, options).from_rows().children);
+      CHECK(tree.children == cluster_condensed(matrix.data(), rows, options).children);
+      const Courier in_parts = [&](const char*, const std::string& request, const auto& take) {
+        for (const size_t part : {2u, 0u, 1u}) {
+          Run far_away(table, options);
+          take(serve(request, *make_linkage(options), far_away.leaves(), far_away.team(),
+                     {part, 3}));
+        }
+      };
+      CHECK(fingerprint(Run(table, options).cluster({in_parts})) == fingerprint(tree));
+    }
+  }
+}
+
 TEST(the_spanning_forest_gives_what_the_plain_loop_gives) {
   for (const size_t rows : {2u, 257u, 700u}) {
     const std::vector<double> cells = ratings(rows * 3, 14);

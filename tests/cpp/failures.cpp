@@ -78,7 +78,8 @@ TEST(the_memory_limit_holds) {
 
 TEST(a_failed_allocation_leaks_nothing) {
   const std::vector<double> cells = ratings(1000 * 3, 12);
-  for (const Method method : {Method::single, Method::average, Method::ward_d2}) {
+  for (const Method method : {Method::single, Method::flexible, Method::average, Method::ward_d2}) {
+    const ManyRounds many;
     bool failed = true;
     long tries = 0;
     for (long nth = 0; failed; nth += 1 + nth / 3, ++tries) {
@@ -111,10 +112,11 @@ class SlowTable final : public Proximities {
 TEST(a_cancellation_leaks_nothing) {
   struct Stop {};
   const std::vector<double> cells = ratings(1500 * 2, 40);
-  const std::pair<Method, const char*> stages[] = {{Method::single, "spanning tree"},
-                                                   {Method::single, "intervals"},
-                                                   {Method::average, "nearest neighbours"},
-                                                   {Method::average, "merging"}};
+  const std::pair<Method, const char*> stages[] = {
+      {Method::single, "spanning tree"},        {Method::single, "intervals"},
+      {Method::flexible, "nearest neighbours"}, {Method::flexible, "merging"},
+      {Method::average, "short pairs"},         {Method::average, "merging"}};
+  const ManyRounds many;
   for (const auto& [method, stage] : stages) {
     const NumberTable table(cells.data(), method == Method::single ? 1500 : 300, 2,
                             Metric::manhattan, 2);

@@ -61,6 +61,21 @@ inline Options with(Method method, size_t threads = 1) {
   return options;
 }
 
+// While it lives, even a few items go through many rounds.
+struct ManyRounds {
+  Tuning before = tuning;
+
+  ManyRounds() {
+    tuning.least_items = 20;
+    tuning.pairs_an_item = 3;
+    tuning.folded_items = 30;
+    tuning.looked_up = 2;
+    tuning.worth_folding = 0.99;
+  }
+
+  ~ManyRounds() { tuning = before; }
+};
+
 inline constexpr Method all_methods[] = {
     Method::single, Method::complete, Method::average, Method::centroid,  Method::centroid_d2,
     Method::ward_d, Method::ward_d2,  Method::energy,  Method::versatile, Method::flexible};

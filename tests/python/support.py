@@ -108,11 +108,10 @@ def no_warnings():
         yield
 
 
-ON_ROWS = {"least_items": 2**40, "least_for_centroid": 2**40}
+ON_ROWS = {"least_items": 2**40}
 # One short pair an item, and a fold after any gain at all.
 MANY_ROUNDS = {
     "least_items": 3,
-    "least_for_centroid": 3,
     "pairs_an_item": 1,
     "looked_up": 2,
     "folded_items": 4,

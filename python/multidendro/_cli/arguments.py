@@ -154,7 +154,7 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     add("--beta", type=float, metavar="X", help="of flexible (default: -0.25)")
     add("--power", type=float, metavar="X", help="of versatile")
     add("--threads", type=int, metavar="N", help="default: OMP_NUM_THREADS, or all cores")
-    add("--scheduler", metavar="ADDRESS", help="run single linkage on this Dask cluster")
+    add("--scheduler", metavar="ADDRESS", help="go through the pairs on this Dask cluster")
     add("--progress", action=switch, help="default: on a terminal, after two seconds")
 
     add = parser.add_argument_group("cutting").add_argument

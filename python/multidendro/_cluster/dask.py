@@ -1,24 +1,21 @@
-"""Single linkage on Dask workers: spanning forests of tiles, then the intervals."""
+"""Running the parts of a sweep on Dask workers, whatever becomes of the workers meanwhile."""
 
 from __future__ import annotations
 
+import time
 import uuid
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
 
-import numpy as np
-
-from .. import _core
 from .._base.progress import Report
-from .._data.sources import Source, Table
-from .methods import engine_options
-
-Send: TypeAlias = Callable[[str, bytes, Callable[[bytes], None]], None]
 
 # A part should take some seconds, so that little is lost with a worker or waited for after Ctrl-C.
 _NANOSECONDS_A_PART = 5e9
 _PARTS_A_THREAD = 4
+_FRUITLESS_TRIES = 5
+_PAUSE = 0.01
 
 
 def client_class() -> Any:
@@ -29,83 +26,98 @@ def client_class() -> Any:
     return Client
 
 
-def check_client(client: object, is_table: bool, is_single: bool) -> None:
-    if not is_table or not is_single:
-        raise ValueError(
-            "client runs only single linkage of observations under a built-in metric; drop client "
-            "to run anything else on this machine"
-        )
-    if not isinstance(client, client_class()):
-        raise ValueError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
+class Workers:
+    """A client, and the table that its tasks share."""
 
+    def __init__(self, client: Any, table: object, report: Report | None) -> None:
+        if not isinstance(client, client_class()):
+            raise ValueError(
+                f"client must be a dask.distributed.Client, not {type(client).__name__}"
+            )
+        if client.asynchronous or getattr(client, "_asynchronous", False):
+            raise ValueError(
+                "client is asynchronous, and this call blocks; pass a plain Client with the same "
+                "address, from a thread other than that of the event loop"
+            )
+        self._client, self._table, self._report = client, table, report
+        self._sent: Any = None
 
-def single_linkage(
-    client: Any, source: Source, items: int, settings: Mapping[str, Any], report: Report | None
-) -> dict[str, Any]:
-    assert isinstance(source, Table), "check_client lets nothing else through"
-    local = source.open()
-    work = local.work * items * (items - 1) / 2
-    threads = sum(client.nthreads().values())
-    if threads == 0:
-        raise ValueError("the Dask cluster has no workers; start some, then try again")
-    parts = max(_PARTS_A_THREAD * threads, int(work / _NANOSECONDS_A_PART))
-    # A part returns a value for each item. Giving it many more pairs keeps that small beside n^2.
-    parts = max(1, min(parts, items // 128))
+    def run(
+        self, stage: str, task: Callable[..., Any], errand: object, work: float, most_parts: int
+    ) -> Iterator[Any]:
+        """Yield `task(table, errand, part, parts)` for each part, once and in any order."""
+        from distributed import KilledWorker
 
-    def in_parts(
-        stage: str, task: Callable[..., Any], join: Callable[..., Any], *shared: Any
-    ) -> Any:
-        run = uuid.uuid4().hex
-        futures = {
-            client.submit(task, *shared, part, parts, key=f"{task.__name__[1:]}-{run}-{part}")
-            for part in range(parts)
+        left: set[int] | None = None
+        parts = tries = 0
+        while left is None or left:
+            try:
+                threads = self._wait_for_threads()
+                if left is None:
+                    wanted = max(_PARTS_A_THREAD * threads, int(work / _NANOSECONDS_A_PART))
+                    left = set(range(parts := max(1, min(wanted, most_parts))))
+                for part, result in self._attempt(stage, task, errand, left, parts):
+                    left.remove(part)
+                    tries = 0
+                    yield result
+            except (CancelledError, KilledWorker, OSError, TimeoutError) as error:
+                # What was sent ahead is lost with the last worker that holds it.
+                self._check_scheduler()
+                self._sent, tries = None, tries + 1
+                if tries == _FRUITLESS_TRIES:
+                    raise ConnectionError(
+                        "the Dask workers keep dying or cannot be reached; see their logs, and "
+                        "check that each has multidendro and the memory for the table"
+                    ) from error
+
+    def _attempt(
+        self, stage: str, task: Callable[..., Any], errand: object, left: set[int], parts: int
+    ) -> Iterator[tuple[int, Any]]:
+        if self._sent is None or self._sent.status != "finished":
+            self._sent = self._send(self._table)
+        shared, name = (self._sent, self._send(errand)), f"multidendro-{uuid.uuid4().hex}"
+        pending = {
+            part: self._client.submit(task, *shared, part, parts, key=(name, part))
+            for part in sorted(left)
         }
-        return _gather(client, futures, join, stage, report)
+        try:
+            while pending:
+                for part in [part for part, future in pending.items() if future.done()]:
+                    yield part, pending.pop(part).result()
+                if pending and any(future.status != "finished" for future in shared):
+                    raise CancelledError
+                self._pause(stage, 1 - len(pending) / parts)
+        finally:
+            # Whatever ends the wait, no task is left queued.
+            with suppress(OSError, RuntimeError):
+                if pending and self._client.status == "running":
+                    self._client.cancel(list(pending.values()))
 
-    # The array goes by itself, so that Dask sends it without a copy.
-    cells = client.scatter(source.array, broadcast=True, hash=False)
-    job = _Shared(replace(source, array=np.empty(0)), settings)
-    forest = in_parts("spanning tree", _span, _core.join_forests, job, cells)
-    sent_forest = client.scatter([forest], broadcast=True, hash=False)[0]
-    widest = in_parts("intervals", _widen, np.maximum, job, cells, sent_forest)
-    return _core.single_tree(local, engine_options(settings), forest, widest)
+    def _send(self, value: object) -> Any:
+        return self._client.scatter([value], broadcast=True, hash=False)[0]
 
+    def _wait_for_threads(self) -> int:
+        self._check_scheduler()
+        if threads := sum(self._client.nthreads().values()):
+            return int(threads)
+        cluster = self._client.cluster
+        if getattr(cluster, "worker_spec", True) == {} and not getattr(cluster, "_adaptive", None):
+            raise ValueError("the Dask cluster has no workers; start some, or call its adapt()")
+        # An adaptive cluster grows only once there is a task.
+        first = self._client.submit(int, pure=False)
+        while not first.done():
+            self._pause("waiting for workers", 0)
+        return max(1, int(sum(self._client.nthreads().values())))
 
-@dataclass(frozen=True)
-class _Shared:
-    """All that a worker needs besides the table."""
+    def _pause(self, stage: str, done: float) -> None:
+        self._check_scheduler()
+        if self._report is not None:
+            self._report(stage, done)
+        time.sleep(_PAUSE)
 
-    source: Table
-    settings: Mapping[str, Any]
-
-    def open(self, cells: Any) -> tuple[_core.Proximities, _core.Options]:
-        source = replace(self.source, array=np.require(cells, None, ["C", "A"]))
-        return source.open(), engine_options(self.settings)
-
-
-def _span(job: _Shared, cells: Any, part: int, parts: int) -> Any:
-    return _core.span_part(*job.open(cells), part, parts)
-
-
-def _widen(job: _Shared, cells: Any, forest: Any, part: int, parts: int) -> Any:
-    return _core.widest_part(*job.open(cells), forest, part, parts)
-
-
-def _gather(
-    client: Any, pending: set[Any], join: Callable[..., Any], stage: str, report: Report | None
-) -> Any:
-    """Join the results as they arrive. Whatever ends the wait, no task is left queued."""
-    from distributed import as_completed
-
-    total, joined = len(pending), None
-    try:
-        for future in as_completed(pending, loop=client.loop):
-            result = future.result()
-            joined = result if joined is None else join(joined, result)
-            pending.discard(future)
-            future.release()
-            if report is not None:
-                report(stage, 1 - len(pending) / total)
-    finally:
-        client.cancel(list(pending))
-    return joined
+    def _check_scheduler(self) -> None:
+        if self._client.status != "running":
+            raise ConnectionError(
+                "the Dask client is closed, or has lost its scheduler; connect a new one, or run "
+                "without"
+            ) from None

@@ -20,11 +20,12 @@ from .._data.items import Items
 from .._data.metrics import Metric, Minkowski, measured_items
 from .._tree.nodes import Nodes
 from .._tree.record import Recipe, Tree
-from . import cautions, dask
+from . import cautions
 from .data_order import data_order
 from .members import member_sizes
 from .methods import TOLERANCES, check_keywords, engine_options, find_linkage
 from .plan import planned
+from .remote import Remote, Send
 
 TIEBREAKS = ("order", "data")
 
@@ -80,8 +81,16 @@ class Job:
         if client is not None:
             if self.tiebreak is not None:
                 raise AdvisingError(advise("a cluster runs only merged ties; drop {}", "tiebreak"))
-            is_table = not isinstance(given, Condensed) and not callable(metric)
-            dask.check_client(client, is_table, _core.is_single(engine_options(self._settings)))
+            if isinstance(given, Condensed) or callable(metric) or self.linkage.name == "flexible":
+                raise AdvisingError(
+                    "a cluster runs only observations under a built-in metric, and not flexible "
+                    "linkage; "
+                    + advise(
+                        "drop {} to run this here",
+                        "scheduler",
+                        in_python="drop client to run this here",
+                    )
+                )
         with reporting(progress) as report:
             return self.cluster(self.prepare(given, metric, report, axis), members, report, client)
 
@@ -109,15 +118,18 @@ class Job:
         options = self._options(items, sizes)
         options.check(len(items.labels))
         cautions.warn_of_method(self.linkage, self._spelling, items)
-        if client is None:
-            job = f"{self.name} on {len(items.labels):,} items"
-            with planned(job, items, options, self.tiebreak, report) as source:
-                result = self._run_engine(source, items, options, report)
-        else:
-            settings = self._settings | {"similarity": items.kind == "similarity"}
-            with items.explained():
-                result = dask.single_linkage(
-                    client, items.source, len(items.labels), settings, report
+        job = f"{self.name} on {len(items.labels):,} items"
+        with planned(job, items, options, self.tiebreak, report) as source:
+            settings = self._settings | {"members": options.members}
+            remote = (
+                None if client is None else Remote(client, items.source, source, settings, report)
+            )
+            if remote and _core.is_single(options):
+                with items.explained():
+                    result = remote.single_linkage()
+            else:
+                result = self._run_engine(
+                    source, items, options, report, remote.send if remote else None
                 )
         tree = self._tree(items, result)
         cautions.warn_of_result(self.linkage, items, tree, result)
@@ -140,7 +152,12 @@ class Job:
         return engine_options({**self._settings, **own, "members": members})
 
     def _run_engine(
-        self, source: _core.Proximities, items: Items, options: _core.Options, report: Report | None, send: dask.Send | None = None
+        self,
+        source: _core.Proximities,
+        items: Items,
+        options: _core.Options,
+        report: Report | None,
+        send: Send | None = None,
     ) -> dict[str, Any]:
         order = None
         if self.tiebreak == "data":

@@ -1,4 +1,6 @@
+import asyncio
 import os
+import pickle
 import signal
 
 import numpy as np
@@ -8,17 +10,19 @@ from distributed import Client, LocalCluster
 
 import multidendro as md
 from multidendro._cli import main
-from multidendro._cluster import dask as _dask
-from support import assert_same_bits, ratings
+from multidendro._cluster import remote
+from multidendro._data.metrics import measured_items
+from support import MANY_ROUNDS, assert_same_bits, no_warnings, ratings, tuned
 
 
-def local_cluster():
+def local_cluster(workers=2, **options):
     return LocalCluster(
-        n_workers=2,
+        n_workers=workers,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        **options,
     )
 
 
@@ -47,14 +51,42 @@ def test_the_local_tree_bit_for_bit(client, options, rows):
     )
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "complete", "metric": "mismatch"},
+        {"method": "average", "metric": "cosine"},
+        {"method": "harmonic", "metric": "gower"},
+        {"method": "mcquitty", "digits": 1},
+        {"method": "energy", "members": np.arange(1100) % 3 + 1},
+        {"method": "centroid", "metric": "manhattan"},
+    ],
+    ids=lambda options: options["method"],
+)
+def test_sweeps_give_the_local_tree_bit_for_bit(client, options, monkeypatch):
+    table, stages, send = ratings(1100, 9).assign(one=1), [], remote.Remote.send
+    monkeypatch.setattr(remote.Remote, "send", lambda *x: (stages.append(x[1]), send(*x)))
+    with tuned(**MANY_ROUNDS | {"folded_items": 250, "pairs_an_item": 4}), no_warnings():
+        tree = md.hclust_multi(table, client=client, **options)
+        assert_same_bits(tree, md.hclust_multi(table, **options))
+    assert set(stages) == {"short pairs", "folding"}
+
+
+def test_a_worker_opens_the_table_once():
+    source = measured_items(ratings(5).astype(float), "cosine", None).source
+    shared = remote._SharedTable(source, {})
+    assert shared.open()[0] is shared.open()[0]
+    assert pickle.loads(pickle.dumps(shared)).open()[0] is not shared.open()[0]
+
+
 def test_errors(client):
     table = ratings(5)
     for data, options in [
-        (table, {"method": "average"}),
+        (table, {"method": "flexible"}),
         (md.dist(table), {"method": "single"}),
         (table, {"method": "single", "metric": max}),
     ]:
-        with pytest.raises(ValueError, match="client runs only single linkage of observations"):
+        with pytest.raises(ValueError, match=r"runs only observations.*drop client"):
             md.hclust_multi(data, client=client, **options)
     with pytest.raises(ValueError, match=r"must be a dask\.distributed\.Client"):
         md.hclust_multi(table, "single", client="127.0.0.1")
@@ -70,17 +102,58 @@ def test_the_command(client, tmp_path, capsys):
     assert capsys.readouterr().out == md.hclust_multi(ratings(300), "single").to_newick() + "\n"
 
 
-def test_a_worker_that_stops_midway(monkeypatch):
+def interrupt_once(monkeypatch, action):
+    """Calls `action` as the first part of a sweep comes back."""
+    attempt, actions = remote.Workers._attempt, [action]
+
+    def interrupted(*arguments):
+        for result in attempt(*arguments):
+            yield result
+            while actions:
+                actions.pop()()
+
+    monkeypatch.setattr(remote.Workers, "_attempt", interrupted)
+    return actions
+
+
+@pytest.mark.parametrize(("workers", "method"), [(2, "single"), (1, "average")])
+def test_a_worker_that_stops_midway(workers, method, monkeypatch):
     table = ratings(6000, 12)
-    with local_cluster() as cluster, Client(cluster, set_as_default=False) as client:
-        join, victims = _dask._core.join_forests, list(client.run(os.getpid).values())[:1]
+    with local_cluster(workers) as cluster, Client(cluster, set_as_default=False) as client:
+        victim = next(iter(client.run(os.getpid).values()))
+        deadly = getattr(signal, "SIGKILL", signal.SIGTERM)
+        left = interrupt_once(monkeypatch, lambda: os.kill(victim, deadly))
+        tree = md.hclust_multi(table, method, client=client)
+    assert not left
+    assert_same_bits(tree, md.hclust_multi(table, method))
 
-        def kill_a_worker_then_join(*forests):
-            while victims:
-                os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
-            return join(*forests)
 
-        monkeypatch.setattr(_dask._core, "join_forests", kill_a_worker_then_join)
-        tree = md.hclust_multi(table, "single", client=client)
-    assert not victims
-    assert_same_bits(tree, md.hclust_multi(table, "single"))
+def test_a_cluster_without_workers_yet():
+    table = ratings(3000, 12)
+    with (
+        local_cluster(0, processes=False, protocol="tcp://") as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        with pytest.raises(ValueError, match="no workers"):
+            md.hclust_multi(table, client=client)
+        cluster.adapt(minimum=0, maximum=1, interval="50ms")
+        assert_same_bits(md.hclust_multi(table, client=client), md.hclust_multi(table))
+
+
+def test_a_lost_scheduler(monkeypatch):
+    with (
+        local_cluster(1, processes=False, protocol="tcp://") as cluster,
+        Client(cluster.scheduler_address, set_as_default=False, timeout=1) as client,
+    ):
+        interrupt_once(monkeypatch, cluster.close)
+        with pytest.raises(ConnectionError, match="lost its scheduler"):
+            md.hclust_multi(ratings(3000, 12), client=client)
+
+
+def test_an_asynchronous_client(client):
+    async def call():
+        async with Client(client.scheduler.address, asynchronous=True, set_as_default=False) as own:
+            md.hclust_multi(ratings(5), client=own)
+
+    with pytest.raises(ValueError, match="asynchronous"):
+        asyncio.run(call())

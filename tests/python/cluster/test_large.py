@@ -10,7 +10,6 @@ from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.spatial.distance import squareform
 
 import multidendro as md
-from multidendro._cluster import plan
 from multidendro._data.metrics import METRICS
 from support import (
     assert_same_bits,
@@ -80,9 +79,8 @@ def test_centroids_cancel_to_zero_as_the_matrix_does():
 
 @pytest.mark.parametrize("metric", ["euclidean", "mismatch", "jaccard", "gower"])
 @pytest.mark.parametrize("method", ["complete", "average", "flexible", "ward.D"])
-def test_distances_on_demand_have_the_bits_of_stored_ones(method, metric, monkeypatch):
+def test_distances_on_demand_have_the_bits_of_stored_ones(method, metric):
     table = ratings(500, 6, 4).assign(one=1)
-    monkeypatch.setattr(plan, "_CHEAP_PAIR", 10**9)
     with no_warnings():
         assert_same_bits(
             md.hclust_multi(table, method, metric=metric),

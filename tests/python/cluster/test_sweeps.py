@@ -1,7 +1,5 @@
 """Rounds of short pairs and folds, forced on small inputs, against the oracle and the rows."""
 
-from contextlib import contextmanager
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,7 +30,7 @@ SHAPES = {
     "huge tie": np.r_[np.indices((9, 9)).reshape(2, -1).T, RNG.integers(20, 200, (60, 2))],
     "duplicates": np.r_[np.zeros((60, 3)), np.repeat(RNG.random((30, 3)), 3, axis=0)],
     "hubs": RNG.normal(size=(130, 40)) * RNG.uniform(0.2, 1, (130, 1)),
-    "reversals": np.concatenate([np.array(RING) + [7 * i, i * i] for i in range(8)]),
+    "reversals": np.concatenate([np.add(RING, [7 * i, i * i]) for i in range(8)]),
     "wide range": RNG.normal(size=(120, 2)) * 10.0 ** RNG.choice([-12, 0, 12], (120, 1)),
 }
 
@@ -97,8 +95,10 @@ def test_tables_give_the_tree_of_the_rows(method, shape, many_cores, vector_widt
 @each("method", SWEPT)
 def test_a_table_and_its_matrix_have_the_same_bits_in_any_memory(method, monkeypatch):
     table = ratings(900, 5, 9)
-    distances = md.dist(table, "sqeuclidean" if method["method"] in ("centroid", "median") else "euc")
-    with tuned(least_items=100, least_for_centroid=100, worth_folding=0.99):
+    distances = md.dist(
+        table, "sqeuclidean" if method["method"] in ("centroid", "median") else "euc"
+    )
+    with tuned(least_items=100, worth_folding=0.99):
         tree = md.hclust_multi(distances, **method)
         assert_same_bits(tree, md.hclust_multi(table, **method))
         monkeypatch.setenv("MULTIDENDRO_MEMORY_LIMIT", "4MB")

@@ -43,6 +43,7 @@ def test_ctrl_c_stops_every_path_and_leaves_the_process_usable():
         calls = [
             lambda: md.hclust_multi(tall, "single"),
             lambda: md.hclust_multi(tall, "ward.D2"),
+            lambda: md.hclust_multi(tall[:200_000], "average", metric="canberra"),
             lambda: md.dist(wide, "minkowski", p=3),
             lambda: md.stability(md.hclust_multi(tall[:2000]), tall[:2000], 2, repeats=20_000),
         ]
@@ -53,7 +54,7 @@ def test_ctrl_c_stops_every_path_and_leaves_the_process_usable():
             except KeyboardInterrupt:
                 print(md.hclust_multi([2, 6, 5]).height[-1])
     """)
-    assert out.split() == ["6.0"] * 4
+    assert out.split() == ["6.0"] * 5
 
 
 def test_several_python_threads():
@@ -92,7 +93,15 @@ def test_what_cannot_fit_is_refused_with_its_size():
     with pytest.raises(ValueError, match="needs 4 TB"):
         md.hclust(rows)
     with pytest.raises(MemoryError, match=r"needs 2\.8 TB.*single linkage"):
-        md.hclust_multi(rows, "average")
+        md.hclust_multi(rows, "flexible")
+
+
+def test_data_that_do_not_shrink_are_refused_after_one_round(monkeypatch):
+    arms = np.linspace(1, 2, 4000)
+    star = np.concatenate([arms[i] + arms[i + 1 :] for i in range(len(arms))])
+    monkeypatch.setenv("MULTIDENDRO_MEMORY_LIMIT", "30MB")
+    with pytest.raises(MemoryError, match=r"needs 44\.8 MB"):
+        md.hclust_multi(star, "average")
 
 
 @linux_only
@@ -103,12 +112,14 @@ def test_a_limit_on_the_process_is_heeded():
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + 500_000_000,) * 2)
         tree = md.hclust_multi(rows, "ward.D2", threads=1)
-        for call in (lambda: md.hclust_multi(rows, "average"), tree.cophenetic):
+        print(len(md.hclust_multi(rows, "average", threads=1).merge))
+        for call in (lambda: md.hclust_multi(rows, "flexible"), tree.cophenetic):
             try:
                 call()
             except MemoryError as error:
                 print(error)
     """)
+    assert out.startswith("19999")
     assert "20,000 items needs 1.12 GB" in out
     assert "cophenetic matrix of 20,000 items needs 1.6 GB" in out
 
@@ -119,7 +130,7 @@ def test_a_run_that_outgrows_its_estimate_stops_cleanly(monkeypatch):
     rows = np.r_[centres, centres + np.linspace(1, 2, 1500)]
     monkeypatch.setattr(_memory, "available", lambda: int(0.71 * 4 * 3000**2))
     with pytest.raises(MemoryError, match="ran out of memory, and may need up to 36 MB"):
-        md.hclust_multi(rows, "average", kind="observations")
+        md.hclust_multi(rows, "flexible", kind="observations")
 
 
 @pytest.mark.parametrize(

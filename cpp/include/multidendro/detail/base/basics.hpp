@@ -29,16 +29,26 @@ inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 class Ids {
  public:
-  Ids(const Id* first, size_t count) : first_(first), count_(count) {}
+  Ids(const Id* first, size_t count) : first_(first), count_(static_cast<Id>(count)) {}
   Ids(const std::vector<Id>& ids) : Ids(ids.data(), ids.size()) {}
 
+  // Ids that are known to count up by one, which spares readers a look at them.
+  static Ids run(const std::vector<Id>& ids) {
+    Ids all(ids);
+    all.is_run_ = true;
+    return all;
+  }
+
+  bool is_run() const { return is_run_; }
   const Id* begin() const { return first_; }
   const Id* end() const { return first_ + count_; }
   size_t size() const { return count_; }
   Id operator[](size_t at) const { return first_[at]; }
 
   Ids slice(size_t from, size_t most = SIZE_MAX) const {
-    return {first_ + from, std::min(most, count_ - from)};
+    Ids part(first_ + from, std::min(most, count_ - from));
+    part.is_run_ = is_run_;
+    return part;
   }
 
   // For ascending ids only.
@@ -50,7 +60,8 @@ class Ids {
 
  private:
   const Id* first_;
-  size_t count_;
+  Id count_;
+  bool is_run_ = false;
 };
 
 inline std::vector<Id> first_ids(size_t count) {
@@ -68,12 +79,12 @@ inline size_t row_origin(size_t items, size_t i) { return i * (2 * items - i - 3
 
 // By value, unlike std::min and std::max, so that loops over them vectorise.
 template <class T>
-T lesser(T a, T b) {
+constexpr T lesser(T a, T b) {
   return b < a ? b : a;
 }
 
 template <class T>
-T greater(T a, T b) {
+constexpr T greater(T a, T b) {
   return b > a ? b : a;
 }
 

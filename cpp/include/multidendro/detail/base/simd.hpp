@@ -15,6 +15,10 @@
 #define MULTIDENDRO_X86_DISPATCH
 #endif
 
+#ifdef MULTIDENDRO_X86_DISPATCH
+#include <immintrin.h>
+#endif
+
 #if defined(__GNUC__)
 #define MULTIDENDRO_INLINE __attribute__((always_inline))
 #else
@@ -142,16 +146,33 @@ void for_each_where(size_t count, Holds holds, Visit visit) {
   });
 }
 
+// One bit for each of `lanes` values that is below the bound. Compilers make poor work of this.
+inline std::uint32_t bits_below(const double* values, double bound) {
+  std::uint32_t hits = 0;
+  for (size_t l = 0; l < lanes; ++l) hits |= std::uint32_t{values[l] < bound} << l;
+  return hits;
+}
+
+#ifdef MULTIDENDRO_X86_DISPATCH
+__attribute__((target("avx2"))) inline std::uint32_t bits_below_avx2(const double* values,
+                                                                     double bound) {
+  std::uint32_t hits = 0;
+  for (size_t l = 0; l < lanes; l += 4) {
+    const __m256d below =
+        _mm256_cmp_pd(_mm256_loadu_pd(values + l), _mm256_set1_pd(bound), _CMP_LT_OQ);
+    hits |= static_cast<std::uint32_t>(_mm256_movemask_pd(below)) << l;
+  }
+  return hits;
+}
+#endif
+
 // Calls visit(i) for each value below limit(), which may fall as the visits go on.
 template <class Limit, class Visit>
 void for_each_below(const double* values, size_t count, Limit limit, Visit visit) {
-  vectorized([=]() MULTIDENDRO_INLINE {
+  const auto walk = [=](auto bits_of) MULTIDENDRO_INLINE {
     size_t start = 0;
     for (; start + lanes <= count; start += lanes) {
-      const double bound = limit();
-      std::uint64_t hits = 0;
-      for (size_t l = 0; l < lanes; ++l) hits |= std::uint64_t{values[start + l] < bound} << l;
-      for (; hits != 0; hits &= hits - 1) {
+      for (std::uint32_t hits = bits_of(values + start, limit()); hits != 0; hits &= hits - 1) {
         const size_t at = start + lowest_bit(hits);
         if (values[at] < limit()) visit(at);
       }
@@ -159,7 +180,15 @@ void for_each_below(const double* values, size_t count, Limit limit, Visit visit
     for (; start < count; ++start) {
       if (values[start] < limit()) visit(start);
     }
-  });
+  };
+#ifdef MULTIDENDRO_X86_DISPATCH
+  if (simd_in_use.load(std::memory_order_relaxed) != Simd::baseline) {
+    return with_avx2([=]() MULTIDENDRO_INLINE {
+      walk([](auto... given) { return bits_below_avx2(given...); });
+    });
+  }
+#endif
+  walk([](auto... given) { return bits_below(given...); });
 }
 
 }  // namespace multidendro::detail

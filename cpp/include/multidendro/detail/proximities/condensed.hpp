@@ -17,7 +17,10 @@ class Condensed final : public Proximities {
   Condensed(const Number* values, size_t items) : Proximities(items, 0), values_(values) {}
 
   void read(Ids rows, Ids columns, Tile out, Worker&) const override {
-    if (ascending(rows) && ascending(columns)) {
+    if (rows.size() == 1 && columns.is_run() && columns.size() > 0 && columns[0] > rows[0]) {
+      return read_run(at(rows[0], columns[0]), columns.size(), out.cells);
+    }
+    if (rows.size() * columns.size() > 256 && ascending(rows) && ascending(columns)) {
       read_own_rows(rows, columns, out);
       read_other_rows(rows, columns, out);
       return;
@@ -33,9 +36,18 @@ class Condensed final : public Proximities {
   static bool ascending(Ids ids) {
     return ids.size() < 2 || vectorized([=]() MULTIDENDRO_INLINE {
              std::uint32_t falls = 0;
-             for (size_t i = 1; i < ids.size(); ++i) falls |= ids[i] < ids[i - 1];
+             for (size_t i = 1; i < ids.size(); ++i) falls |= ids[i] <= ids[i - 1];
              return falls == 0;
            });
+  }
+
+  // Asks for what follows as well, which then arrives while the caller is busy with this stretch.
+  void read_run(const Number* from, size_t count, double* to) const {
+    constexpr size_t ahead = 2 * stretch_of_a_matrix;
+    if (static_cast<size_t>(from - values_) + count + ahead <= pairs_of(items())) {
+      prefetch_stretch(from + ahead, from + ahead + count - 1);
+    }
+    simd_for(count, [=](size_t j) { to[j] = static_cast<double>(from[j]); });
   }
 
   void read_own_rows(Ids rows, Ids columns, Tile out) const {

@@ -52,6 +52,9 @@ inline Census checked_census(const Stretch& stretch) {
   throw PairError(stretch.row, stretch.columns[at], stretch.values[at]);
 }
 
+// So short that working on one stretch of a row overlaps with fetching the next.
+inline constexpr size_t stretch_of_a_matrix = 256;
+
 // One of `count` interleaved shares of a job, so that several machines can divide it.
 struct Part {
   size_t index = 0;
@@ -69,7 +72,7 @@ void sweep(const Proximities& source, Team& team, const char* stage, Visit visit
   const std::vector<Id> all = first_ids(n);
   // A matrix is fastest read in memory order, and a table in blocks that stay in the cache.
   const size_t height = source.is_stored() ? 1 : std::clamp<size_t>(n / 16, 16, 256);
-  const size_t width = source.is_stored() ? 2048 : 256;
+  const size_t width = source.is_stored() ? stretch_of_a_matrix : 256;
   const size_t band = greater<size_t>(height, 16);
   team.begin_stage(stage, pairs_of(n));
   const size_t work = source.work(pairs_of(n) / part.count);
@@ -80,7 +83,7 @@ void sweep(const Proximities& source, Team& team, const char* stage, Visit visit
       const Ids rows = Ids(all).slice(top, height);
       size_t seen = 0;
       for (size_t left = top + 1; left < n; left += width) {
-        const Ids columns = Ids(all).slice(left, width);
+        const Ids columns = Ids::run(all).slice(left, width);
         source.read(rows, columns, tile, worker);
         for (size_t i = 0; i < rows.size(); ++i) {
           const size_t skip = columns.count_below(rows[i] + 1);

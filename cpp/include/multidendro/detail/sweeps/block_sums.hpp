@@ -66,14 +66,18 @@ class RowSums {
   // Adds each column to the bins of its cluster, and starts anew.
   void scatter(const Id* places, size_t count, Bins* bins) {
     if (sums_) {
-      for (size_t c = 0; c < count; ++c) bins[places[c]] += {coarse_[c], fine_[c]};
-      std::fill_n(fine_, count, 0.0);
-    } else {
-      for (size_t c = 0; c < count; ++c) {
-        bins[places[c]].coarse = greater(bins[places[c]].coarse, coarse_[c]);
-      }
+      // Side by side, the two parts are added by one instruction.
+      simd_for(count, [coarse = coarse_, fine = fine_, both = both_](size_t c) {
+        both[c] = {coarse[c], fine[c]};
+        coarse[c] = fine[c] = 0;
+      });
+      for (size_t c = 0; c < count; ++c) bins[places[c]] += both_[c];
+      return;
     }
-    simd_for(count, [coarse = coarse_, start = blank().coarse](size_t c) { coarse[c] = start; });
+    for (size_t c = 0; c < count; ++c) {
+      bins[places[c]].coarse = greater(bins[places[c]].coarse, coarse_[c]);
+    }
+    simd_for(count, [coarse = coarse_](size_t c) { coarse[c] = -infinity; });
   }
 
   // The distances of finished blocks, or NaN where the grid was too coarse for one.
@@ -87,6 +91,7 @@ class RowSums {
   const Summation* sums_;
   alignas(64) double coarse_[width];
   alignas(64) double fine_[width] = {};
+  alignas(64) Bins both_[width];
 };
 
 // The `Side` of each of some clusters.

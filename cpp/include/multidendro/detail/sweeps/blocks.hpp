@@ -1,6 +1,7 @@
 // The distances between clusters, measured from their leaves.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -27,8 +28,23 @@ class Blocks {
   // A pair gets the same bits in whatever company and order it is asked for.
   void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
     if (rows.size() == 0 || columns.size() == 0) return;
+    if (read_leaves(rows, columns, out, worker)) return;
     measure(rows, columns, range_, out, worker);
     for (size_t i = 0; i < rows.size(); ++i) mend(rows[i], columns, out.row(i), worker);
+  }
+
+  // Reads only if every cluster is a single leaf, and says whether that is so.
+  bool read_leaves(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    std::vector<Id>& ids = scratch_[worker.index].rows;
+    ids.clear();
+    for (const Ids side : {rows, columns}) {
+      for (const Id id : side) {
+        if (bundles_.size_of(id) > 1) return false;
+        ids.push_back(bundles_[id].leaves[0]);
+      }
+    }
+    leaves_.read(Ids(ids).slice(0, rows.size()), Ids(ids).slice(rows.size()), out, worker);
+    return true;
   }
 
   // Measures again, on a grid of its own, each block that was too small for that of the input.
@@ -99,9 +115,6 @@ class Blocks {
         own.rows.push_back(leaf);
         own.row_places.push_back(place);
       }
-    }
-    if (own.rows.size() == rows.size() && column_leaves.size() == columns.size()) {
-      return leaves_.read(own.rows, column_leaves, out, worker);
     }
 
     own.bins.assign(rows.size() * columns.size(), own.sums.blank());

@@ -54,7 +54,8 @@ void sweep_clusters(const Blocks& blocks, Team& team, const char* stage, Part pa
 
 // The same distances from a condensed matrix, each of whose rows is read once, from front to back.
 // A block lies partly in the rows of one cluster and partly in those of the other, so its first
-// half waits in the result, and in a second matrix for the fine bins.
+// half waits in the result, and in a second matrix for the fine bins. Single leaves come first and
+// in order, so the distances among them are whole at once.
 class MatrixFold {
  public:
   MatrixFold(const Blocks& blocks, bool sums, Team& team, double* out)
@@ -81,6 +82,7 @@ class MatrixFold {
       const Ids rows = Ids(clusters_).slice(top, band);
       team_.run(rows.size(), 2 * rows.size() * n,
                 [&](size_t i, Worker& worker) { add_half(rows[rows.size() - 1 - i], worker); });
+      if (bundles_.size_of(rows[rows.size() - 1]) == 1) continue;
       const size_t earlier = top + rows.size() - 1;
       team_.run(blocks_of(earlier, band), 4 * earlier * band, [&](size_t task, Worker& worker) {
         for (size_t row = task * band; row < lesser(earlier, (task + 1) * band); ++row) {
@@ -104,18 +106,21 @@ class MatrixFold {
     RowSums& sums = blocks_.sums(worker);
     Bins* half = half_of(cluster);
     std::fill_n(half, clusters_.size(), sums.blank());
-    double* distances = worker.tile.room<double>(RowSums::width);
-    for (size_t left = bundle.leaves[0] + 1; left < columns_.ids.size(); left += RowSums::width) {
-      const Ids stretch = Ids(columns_.ids).slice(left, RowSums::width);
-      for (const Id& leaf : bundle.leaves) {
-        const size_t skip = stretch.count_below(leaf + 1), count = stretch.size() - skip;
-        if (count == 0) break;
-        blocks_.leaves().read({&leaf, 1}, stretch.slice(skip), {distances, 0}, worker);
-        sums.add(bundle.side, blocks_.range(), bundles_.leaf_weights[leaf], columns_, left, skip,
-                 distances, count);
-        worker.worked(count);
+    double* distances = worker.tile.room<double>(stretch_of_a_matrix);
+    for (size_t top = 0; top < bundle.leaves.size(); top += band) {
+      const Ids rows = Ids(bundle.leaves).slice(top, band);
+      for (size_t left = rows[0] + 1; left < columns_.ids.size(); left += stretch_of_a_matrix) {
+        const Ids stretch = Ids::run(columns_.ids).slice(left, stretch_of_a_matrix);
+        for (const Id& leaf : rows) {
+          const size_t skip = stretch.count_below(leaf + 1), count = stretch.size() - skip;
+          if (count == 0) break;
+          blocks_.leaves().read({&leaf, 1}, stretch.slice(skip), {distances, 0}, worker);
+          sums.add(bundle.side, blocks_.range(), bundles_.leaf_weights[leaf], columns_, left, skip,
+                   distances, count);
+        }
+        sums.scatter(&columns_.places[left], stretch.size(), half);
+        worker.worked(rows.size() * stretch.size());
       }
-      sums.scatter(&columns_.places[left], stretch.size(), half);
     }
     const size_t first = cell(cluster, cluster + 1), later = clusters_.size() - cluster - 1;
     for (size_t j = 0; j < later; ++j) coarse_[first + j] = half[cluster + 1 + j].coarse;
@@ -130,6 +135,9 @@ class MatrixFold {
       const size_t ahead = cell(row + 4, columns[0]), last = ahead + columns.size() - 1;
       prefetch_stretch(coarse_ + ahead, coarse_ + last);
       if (fine_) prefetch_stretch(fine_ + ahead, fine_ + last);
+    }
+    if (row % 4 == 0 && row + 8 < clusters_.size()) {
+      for (const Id column : columns) prefetch(half_of(column) + row + 8);
     }
     const RowSums& sums = blocks_.sums(worker);
     Bins bins[band];

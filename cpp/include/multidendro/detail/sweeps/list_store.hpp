@@ -28,7 +28,7 @@ class ListStore final : public Store {
         bundles_(bundles),
         clusters_(clusters),
         team_(team),
-        lists_(blocks, std::move(listing.pairs), team.size()),
+        lists_(blocks, std::move(listing.pairs), team),
         threshold_(listing.limit),
         horizon_(lesser(listing.limit, largest_double)),
         budget_(budget),
@@ -70,10 +70,12 @@ class ListStore final : public Store {
 
   std::vector<Fusion> merge(const Groups& groups, Nearest* nearest, const Forecast&) override {
     const ChildDistances<PairLists> within(lists_, clusters_, groups, team_);
-    const Step step{groups, within.fusions(linkage_), within.sides(linkage_),
+    const bool is_last = clusters_.count() == 1;
+    const Step step{groups, within.fusions(linkage_),
+                    is_last ? std::vector<Side>{{1}} : within.sides(linkage_),
                     static_cast<Id>(successors_.size())};
     for (size_t g = 0; g < groups.size(); ++g) add_node(groups[g], step.sides[g]);
-    if (budget_ > 0 && choose_targets(step)) {
+    if (!is_last && budget_ > 0 && choose_targets(step)) {
       measure_targets(step);
       list_targets(step, nearest);
     } else {

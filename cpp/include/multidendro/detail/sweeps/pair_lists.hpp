@@ -17,15 +17,32 @@ class PairLists {
     double distance;
   };
 
-  PairLists(const Blocks& blocks, std::vector<ShortPair> pairs, size_t workers)
-      : blocks_(blocks), lists_(2 * blocks.bundles().size()), scratch_(workers) {
-    std::vector<Id> degrees(blocks.bundles().size());
+  PairLists(const Blocks& blocks, std::vector<ShortPair> pairs, Team& team)
+      : blocks_(blocks), lists_(2 * blocks.bundles().size()), scratch_(team.size()) {
+    const size_t count = blocks.bundles().size();
+    std::vector<Id> degrees(count);
     for (const ShortPair& pair : pairs) ++degrees[pair.first], ++degrees[pair.second];
-    for (size_t id = 0; id < degrees.size(); ++id) reserve(static_cast<Id>(id), degrees[id]);
-    for (const ShortPair& pair : pairs) {
-      lists_[pair.first].push_back({pair.second, pair.distance});
-      lists_[pair.second].push_back({pair.first, pair.distance});
-    }
+    const size_t parts = lesser<size_t>(team.size(), 8);
+    team.run(parts, 20 * pairs.size(), [&](size_t part, Worker& worker) {
+      const size_t first = count * part / parts, own = count * (part + 1) / parts - first;
+      Entry elsewhere[1];
+      std::vector<Entry*> ends(own + 1, elsewhere);
+      for (size_t at = 0; at < own; ++at) {
+        reserve(static_cast<Id>(first + at), degrees[first + at]);
+        lists_[first + at].resize(degrees[first + at]);
+        ends[at] = lists_[first + at].data();
+      }
+      const auto add = [&](Id owner, Entry entry) {
+        const size_t at = lesser(owner - first, own);
+        *ends[at] = entry;
+        ends[at] += at < own;
+      };
+      for (const ShortPair& pair : pairs) {
+        add(pair.first, {pair.second, pair.distance});
+        add(pair.second, {pair.first, pair.distance});
+        worker.worked(10);
+      }
+    });
   }
 
   // A pair stands in the lists of both. Entries stay on after their cluster has merged.
@@ -51,6 +68,7 @@ class PairLists {
 
   // A listed distance always goes before a measured one, from which it may differ by rounding.
   void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    if (rows.size() > 2 && blocks_.read_leaves(rows, columns, out, worker)) return;
     Scratch& own = scratch_[worker.index];
     own.places.resize(lists_.size(), absent);
     for (Id j = 0; j < columns.size(); ++j) own.places[columns[j]] = j;

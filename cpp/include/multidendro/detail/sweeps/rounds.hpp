@@ -81,19 +81,20 @@ class Rounds {
 
   // Returns false, with nothing merged, if the clusters that are left would be too many to fold.
   bool shrink() {
-    const size_t n = leaves_->count(), wanted = tuning_.wanted_pairs(n, n);
+    const Proximities& source = leaves_->source();
+    const size_t n = source.items(), wanted = tuning_.wanted_pairs(source, n, options_.method);
     constexpr double bytes_a_pair = 72;  // listed with a margin, and then in two lists
     if (resources_.limit_is_all) require_memory(bytes_a_pair * static_cast<double>(wanted));
     Listing listing = sweeper().list_leaves(*leaves_, wanted, Tuning::most_pairs(wanted), nearest_);
     const std::optional<TermRange> range = leaves_->term_range(weights_);
-    if (!range) return false;
+    const auto foldable = static_cast<size_t>(tuning_.worth_folding * static_cast<double>(n));
+    const size_t enough = greater<size_t>(1, lesser(foldable, tuning_.most_folded(source)));
+    const bool may_repeat = !source.is_stored() && n > tuning_.most_folded(source);
+    if (!range || (!may_repeat && listing.count_lone(n) > foldable)) return false;
 
     Growth growth = growth_;
     Bundles bundles(weights_);
     const Blocks blocks(*linkage_, *leaves_, bundles, *range, team_.size());
-    const auto foldable = static_cast<size_t>(tuning_.worth_folding * static_cast<double>(n));
-    const size_t enough = greater<size_t>(1, lesser(foldable, tuning_.most_folded(n)));
-    const bool may_repeat = !leaves_->source().is_stored() && n > tuning_.most_folded(n);
     // One tight crowd can fill the lists of data that shrink well. Where rows would be out of most
     // people's reach, that is worth a second try.
     const size_t patience = n > 5 * tuning_.folded_items ? 2 : 1;
@@ -105,7 +106,7 @@ class Rounds {
       const double left = static_cast<double>(bundles.size()) / static_cast<double>(before);
       poor = left > tuning_.poor_round ? poor + 1 : 0;
       if (!may_repeat || bundles.size() <= enough || poor == patience) break;
-      const size_t more = tuning_.wanted_pairs(n, bundles.size());
+      const size_t more = tuning_.wanted_pairs(source, bundles.size(), options_.method);
       listing = sweeper().list_clusters(blocks, more, Tuning::most_pairs(more));
     }
     if (bundles.size() > foldable || bundles.size() == n) return false;

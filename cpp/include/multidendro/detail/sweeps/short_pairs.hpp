@@ -67,6 +67,13 @@ struct Listing {
     is_capped = true;
   }
 
+  // How many of the clusters are in no pair, and so will outlast the round.
+  size_t count_lone(size_t clusters) const {
+    std::vector<unsigned char> is_lone(clusters, true);
+    for (const ShortPair& pair : pairs) is_lone[pair.first] = is_lone[pair.second] = false;
+    return static_cast<size_t>(std::count(is_lone.begin(), is_lone.end(), true));
+  }
+
   // Lowers the limit to the threshold that counts. Returns false if that lies beyond it.
   bool settle(size_t wanted) {
     if (pairs.size() < wanted) return is_capped || limit == infinity;
@@ -86,11 +93,10 @@ class PairCollector {
     wish.only_connects ? void(links_.emplace(clusters)) : listing_.pairs.reserve(room() + batch);
   }
 
-  double limit() const { return limit_.load(std::memory_order_relaxed); }
-
   void offer(const Stretch& stretch, const Worker& worker) {
     for_each_below(
-        stretch.values, stretch.columns.size(), [this] { return limit(); },
+        stretch.values, stretch.columns.size(),
+        [limit = limit_.load(std::memory_order_relaxed)] { return limit; },
         [&](size_t at) { add({stretch.row, stretch.columns[at], stretch.values[at]}, worker); });
   }
 

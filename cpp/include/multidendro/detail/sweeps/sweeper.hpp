@@ -27,7 +27,8 @@ class Sweeper {
       } else {
         nearest.assign(leaves.count(), {});
         census = leaves.survey(team_, stage, {}, [&](const Stretch& stretch, Worker& worker) {
-          offer_to_both(stretch, collector, nearest[stretch.row], worker);
+          collector.offer(stretch, worker);
+          nearest[stretch.row].offer(stretch.values, stretch.columns);
         });
       }
       if (leaves.review(census, team_)) return list_leaves(leaves, wanted, most, nearest);
@@ -72,19 +73,6 @@ class Sweeper {
 
  private:
   static constexpr const char* stage = "short pairs";
-
-  static void offer_to_both(const Stretch& stretch, PairCollector& collector, Nearest& nearest,
-                            const Worker& worker) {
-    const double limit = collector.limit();
-    for_each_below(
-        stretch.values, stretch.columns.size(),
-        [&, limit] { return greater(limit, nearest.limit()); },
-        [&, limit](size_t at) {
-          const ShortPair pair{stretch.row, stretch.columns[at], stretch.values[at]};
-          nearest.offer({pair.distance, pair.second});
-          if (pair.distance < limit) collector.add(pair, worker);
-        });
-  }
 
   Census send(const std::string& request, PairCollector& collector) const {
     Census census;

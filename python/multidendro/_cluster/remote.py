@@ -1,0 +1,83 @@
+"""What the engine has done on other machines: its sweeps, and single linkage's tiles."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import _core
+from .._base.progress import Report
+from .._data.sources import Source, Table
+from .dask import Workers
+from .methods import engine_options
+
+Send: TypeAlias = Callable[[str, bytes, Callable[[bytes], None]], None]
+
+_opening = threading.Lock()
+
+
+class _SharedTable:
+    """All that a worker needs. It is opened once there, by whichever task comes first."""
+
+    def __init__(self, source: Table, settings: Mapping[str, Any]) -> None:
+        self._source, self._settings = source, settings
+        self._opened: tuple[_core.Proximities, _core.Options] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _SharedTable, (self._source, self._settings)
+
+    def __sizeof__(self) -> int:
+        return self._source.array.nbytes
+
+    def open(self) -> tuple[_core.Proximities, _core.Options]:
+        with _opening:
+            if self._opened is None:
+                # It may arrive unaligned. The copy then takes its place.
+                aligned = np.require(self._source.array, None, ["C", "A"])
+                self._source = replace(self._source, array=aligned)
+                self._opened = self._source.open(), engine_options(self._settings)
+            return self._opened
+
+
+def _serve(table: _SharedTable, request: bytes, part: int, parts: int) -> bytes:
+    return _core.serve(*table.open(), request, part, parts)
+
+
+def _span(table: _SharedTable, errand: object, part: int, parts: int) -> Any:
+    return _core.span_part(*table.open(), part, parts)
+
+
+def _widen(table: _SharedTable, forest: Any, part: int, parts: int) -> Any:
+    return _core.widest_part(*table.open(), forest, part, parts)
+
+
+class Remote:
+    def __init__(
+        self,
+        client: Any,
+        source: Source,
+        opened: _core.Proximities,
+        settings: Mapping[str, Any],
+        report: Report | None,
+    ) -> None:
+        assert isinstance(source, Table), "the job lets nothing else through"
+        items = len(source.array)
+        self._opened, self._settings = opened, settings
+        self._workers = Workers(client, _SharedTable(source, settings), report)
+        # A part returns a few values an item, which is little only beside many more pairs.
+        self._size = opened.work * items * (items - 1) / 2, items // 256
+
+    def send(self, stage: str, request: bytes, take: Callable[[bytes], None]) -> None:
+        for reply in self._workers.run(stage, _serve, request, *self._size):
+            take(reply)
+
+    def single_linkage(self) -> dict[str, Any]:
+        run = self._workers.run
+        forest = reduce(_core.join_forests, run("spanning tree", _span, 0, *self._size))
+        widest = reduce(np.maximum, run("intervals", _widen, forest, *self._size))
+        return _core.single_tree(self._opened, engine_options(self._settings), forest, widest)
