@@ -2,7 +2,7 @@
 
 #include <multidendro/detail/base/simd.hpp>
 #include <multidendro/detail/loop/option_checks.hpp>
-#include <multidendro/detail/sweeps/tuning.hpp>
+#include <multidendro/detail/loop/tuning.hpp>
 #include <multidendro/errors.hpp>
 #include <multidendro/version.hpp>
 
@@ -75,6 +75,9 @@ void bind_tuning(py::module_& module) {
       .def_readwrite("looked_up", &Tuning::looked_up)
       .def_readwrite("folded_items", &Tuning::folded_items)
       .def_readwrite("worth_folding", &Tuning::worth_folding)
+      .def_readwrite("huge_node", &Tuning::huge_node)
+      .def_readwrite("least_indexed", &Tuning::least_indexed)
+      .def_readwrite("most_opened", &Tuning::most_opened)
       .def_readwrite("poor_round", &Tuning::poor_round);
   module.attr("tuning") = py::cast(&detail::tuning, py::return_value_policy::reference);
 }

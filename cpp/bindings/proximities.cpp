@@ -56,7 +56,10 @@ void bind_tables(py::module_& module) {
       .value("minkowski", Metric::minkowski)
       .value("braycurtis", Metric::braycurtis)
       .value("cosine", Metric::cosine)
-      .value("correlation", Metric::correlation);
+      .value("correlation", Metric::correlation)
+      .value("spearman", Metric::spearman)
+      .value("jensenshannon", Metric::jensenshannon)
+      .value("ruzicka", Metric::ruzicka);
   py::enum_<Count>(module, "Count")
       .value("mismatch", Count::mismatch)
       .value("hamming", Count::hamming)

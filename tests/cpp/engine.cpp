@@ -114,6 +114,24 @@ TEST(the_spanning_forest_gives_what_the_plain_loop_gives) {
   }
 }
 
+TEST(the_index_changes_no_bit) {
+  const ManyRounds many;
+  for (const unsigned levels : {25u, 100'000u}) {
+    const std::vector<double> cells = ratings(700 * 2, levels);
+    for (const Method method : {Method::single, Method::average}) {
+      Leaf prints[2];
+      for (const size_t indexed : {0u, 1u}) {
+        tuning.most_opened = 2.0 * static_cast<double>(indexed);
+        const NumberTable table(cells.data(), 700, 2, Metric::euclidean, 2);
+        const Options options = with(method, 3), ward = with(Method::ward_d2, 3);
+        prints[indexed] = mix(fingerprint(Run(table, options).cluster()),
+                              fingerprint(Run(table, ward).from_centroids(table)));
+      }
+      CHECK(prints[0] == prints[1]);
+    }
+  }
+}
+
 TEST(parts_add_up_to_the_whole) {
   const std::vector<double> cells = ratings(900 * 4, 6);
   const NumberTable table(cells.data(), 900, 4, Metric::euclidean, 2);
@@ -193,7 +211,7 @@ TEST(every_metric_is_the_same_alone_and_in_a_tile) {
   for (const double gap : {1.0, not_a_number}) {
     cells[3 * width + 1] = gap;
     check(GowerTable(cells.data(), rows, std::vector<unsigned char>(width, 1)));
-    for (int metric = 0; metric <= static_cast<int>(Metric::correlation); ++metric) {
+    for (int metric = 0; metric <= static_cast<int>(Metric::ruzicka); ++metric) {
       check(NumberTable(cells.data(), rows, width, static_cast<Metric>(metric), 3));
     }
   }

@@ -32,6 +32,9 @@ enum class Metric {
   braycurtis,
   cosine,
   correlation,
+  spearman,
+  jensenshannon,
+  ruzicka,
 };
 
 // Called on the caller's thread about ten times a second, with the stage of the work and the share

@@ -8,7 +8,6 @@ from collections.abc import Collection, Mapping
 # Other tools' names that are a letter away from one of ours, and mean something else.
 _NO_SLIPS = {
     "gaverage": "agnes's gaverage is 'flexible' here",
-    "seuclidean": "it is 'euclidean' on scaled columns",
     "wminkowski": "weight the columns first, and use 'minkowski'",
 }
 

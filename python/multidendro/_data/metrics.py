@@ -16,7 +16,7 @@ from .._base.numbers import NotNumbersError
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Floats
-from . import encode
+from . import encode, transforms
 from .condensed import Condensed
 from .dist import Dist, dist_face
 from .input import as_observations
@@ -47,6 +47,19 @@ def _on_numbers(frame: pd.DataFrame, name: str, p: float, *, may_shift: bool = F
     return NumberTable(cells, _core.Metric.__members__[name], p)
 
 
+def _on_amounts(frame: pd.DataFrame, name: str, p: float) -> Source:
+    cells = encode.numbers(frame, f"the metric {name!r}")
+    transforms.refuse_negatives(frame, cells, name)
+    return NumberTable(cells, _core.Metric.__members__[name], p)
+
+
+def _euclidean_after(
+    transform: Callable[[pd.DataFrame, Floats], Floats], frame: pd.DataFrame, name: str, p: float
+) -> Source:
+    cells = encode.numbers(frame, f"the metric {name!r}", may_shift=name == "seuclidean")
+    return NumberTable(transform(frame, cells), _core.Metric.__members__["euclidean"], p)
+
+
 def _on_bits(frame: pd.DataFrame, name: str, p: float) -> Source:
     words = encode.bits(frame, f"the metric {name!r}")
     return BitTable(words, frame.shape[1], _core.Count.__members__[name])
@@ -75,14 +88,25 @@ METRICS: dict[str, Callable[[pd.DataFrame, str, float], Source]] = {
     "braycurtis": _on_numbers,
     "cosine": _on_numbers,
     "correlation": _on_numbers,
+    "spearman": _on_numbers,
+    "seuclidean": partial(_euclidean_after, transforms.by_deviation),
+    "hellinger": partial(_euclidean_after, transforms.roots_of_shares),
+    "chord": partial(_euclidean_after, transforms.unit_rows),
+    "ruzicka": _on_amounts,
+    "jensenshannon": _on_amounts,
     "binary": _on_bits,
     "dice": _on_bits,
     "hamming": _on_categories,
     "mismatch": _on_categories,
     "gower": _on_mixed,
 }
-ALIASES = {"cityblock": "manhattan", "chebyshev": "maximum", "jaccard": "binary"}
-_EUCLIDEAN = ("euclidean", "minkowski")
+ALIASES = {
+    "cityblock": "manhattan",
+    "chebyshev": "maximum",
+    "jaccard": "binary",
+    "pearson": "correlation",
+}
+_EUCLIDEAN = ("euclidean", "minkowski", "seuclidean", "hellinger", "chord", "jensenshannon")
 
 
 def find_metric(name: object) -> str:
@@ -119,10 +143,11 @@ def dist(
         them as in R.
     method : str or function
         R's "euclidean", "maximum", "manhattan", "canberra", "binary" and "minkowski";
-        "sqeuclidean", "cosine", "correlation", "braycurtis" and "dice"; "gower" for mixed dtypes;
-        "hamming" (the share of unequal columns) and "mismatch" (their number) for any dtype; the
-        aliases "cityblock", "chebyshev" and "jaccard"; or a function of two rows, which gets the
-        cells that both have, as arrays. A name may be cut short, as in R.
+        "sqeuclidean", "seuclidean", "cosine", "correlation", "spearman", "jensenshannon" and
+        "dice"; the ecologists' "braycurtis", "ruzicka", "hellinger" and "chord"; "gower" for mixed
+        dtypes; "hamming" (the share of unequal columns) and "mismatch" (their number) for any
+        dtype; the aliases "cityblock", "chebyshev", "jaccard" and "pearson"; or a function of two
+        rows, which gets the cells that both have, as arrays. A name may be cut short, as in R.
     p : float
         The power of "minkowski".
     threads : int, optional
@@ -231,9 +256,9 @@ def _why_undefined(
     cells = shared.to_numpy(float)
     where = "" if shared.shape == rows.shape else f" in the {across}s that {pair} share"
     for label, row in zip(rows.index, cells, strict=True):
-        if name == "correlation" and row.min() == row.max():
+        if name in ("correlation", "spearman") and row.min() == row.max():
             return f"{axis} {show(label)} is constant{where}, so it has no correlation; drop it"
-        if name == "cosine" and not row.any():
+        if name in ("cosine", "jensenshannon") and not row.any():
             return f"{axis} {show(label)} is all zeros{where}, so it has no direction; drop it"
     if name == "braycurtis" and np.array_equal(cells[0], -cells[1]):
         return f"{pair} add up to zero, by which braycurtis divides; it is meant for counts"

@@ -5,6 +5,7 @@
 #include "../tree.hpp"
 #include "base/team.hpp"
 #include "centroids/centroid_store.hpp"
+#include "centroids/near_centroid_store.hpp"
 #include "loop/agglomerate.hpp"
 #include "loop/leaf_distances.hpp"
 #include "loop/option_checks.hpp"
@@ -48,8 +49,13 @@ class Run {
 
   Tree from_centroids(const NumberTable& table) {
     Clusters clusters(leaves_.count(), options_);
-    CentroidStore store(table, is_ward(options_.method), clusters, team_);
-    return Agglomeration(store, clusters, leaves_.scale(), team_, first_ids(leaves_.count())).run();
+    const auto run = [&](auto&& store) {
+      return Agglomeration(store, clusters, leaves_.scale(), team_, first_ids(leaves_.count()))
+          .run();
+    };
+    const bool ward = is_ward(options_.method), is_indexed = index_of(table, team_).has_value();
+    if (is_indexed) return run(NearCentroidStore(table, ward, clusters, team_));
+    return run(CentroidStore(table, ward, clusters, team_));
   }
 
   Tree from_rows() {

@@ -21,8 +21,10 @@
 
 #if defined(__GNUC__)
 #define MULTIDENDRO_INLINE __attribute__((always_inline))
+#define MULTIDENDRO_OUT_OF_LINE __attribute__((noinline))
 #else
 #define MULTIDENDRO_INLINE
+#define MULTIDENDRO_OUT_OF_LINE
 #endif
 
 // Before a loop in which no pass reads what another writes. Clang finds that out at run time.
@@ -30,6 +32,13 @@
 #define MULTIDENDRO_INDEPENDENT _Pragma("GCC ivdep")
 #else
 #define MULTIDENDRO_INDEPENDENT
+#endif
+
+// Before a short loop over lanes, which GCC would unroll before it thinks of vectorising it.
+#if defined(__GNUC__) && !defined(__clang__)
+#define MULTIDENDRO_KEEP_LOOP _Pragma("GCC unroll 4")
+#else
+#define MULTIDENDRO_KEEP_LOOP
 #endif
 
 namespace multidendro::detail {

@@ -29,7 +29,8 @@ struct Couple {
 // What the loop asks of whatever keeps the distances.
 class Store {
  public:
-  using Visit = std::function<void(const double* distances, Ids others)>;
+  // Returns the distance from which on the rest of the row is of no interest.
+  using Visit = std::function<double(const double* distances, Ids others)>;
   using Forecast = std::function<std::vector<Couple>(size_t most)>;
   virtual ~Store() = default;
 
@@ -106,7 +107,10 @@ class Agglomeration {
 
   void rescan(Id row, Worker& worker) {
     Nearest fresh;
-    store_.scan(row, worker, [&](const double* values, Ids ids) { fresh.offer(values, ids); });
+    store_.scan(row, worker, [&](const double* values, Ids ids) {
+      fresh.offer(values, ids);
+      return fresh.limit();
+    });
     nearest_[row] = fresh;
   }
 
@@ -191,6 +195,7 @@ class Agglomeration {
             tied = true;
           });
       if (!tied) fresh.offer(values, ids);
+      return tied ? end : greater(end, fresh.limit());
     });
     nearest_[row] = fresh;
   }

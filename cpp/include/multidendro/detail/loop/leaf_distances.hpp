@@ -43,6 +43,7 @@ class LeafDistances {
   void read_from(const Proximities& copy) { source_ = &copy; }
   const WorkingScale& scale() const { return scale_; }
   size_t count() const { return source_->items(); }
+  bool repeats_rows() const { return repeats_rows_; }
   bool is_reviewed() const { return reviewed_; }
   bool has_negatives() const { return has_negatives_; }
 
@@ -65,7 +66,8 @@ class LeafDistances {
 
   // Calls visit(stretch, worker) for the working distances. Returns the census of the given ones.
   template <class Visit>
-  Census survey(Team& team, const char* stage, Part part, Visit visit) const {
+  Census survey(Team& team, const char* stage, Part part, Visit visit,
+                const std::vector<Id>& order = {}) const {
     struct alignas(64) Share {
       Census census;
     };
@@ -75,7 +77,7 @@ class LeafDistances {
       to_working(stretch);
       visit(stretch, worker);
     };
-    sweep(*source_, team, stage, check_and_visit, part);
+    sweep(*source_, team, stage, check_and_visit, part, order);
     Census census;
     for (const Share& share : shares) census += share.census;
     return census;

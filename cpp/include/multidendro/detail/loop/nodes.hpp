@@ -16,18 +16,24 @@ struct Fusion {
   double natural;
 };
 
-inline void add_node(Tree& tree, Ids children, std::int64_t step, const WorkingScale& scale,
-                     const Window& window, Fusion fusion) {
+inline void set_interval(Tree& tree, size_t node, const WorkingScale& scale, const Window& window,
+                         Fusion fusion) {
   const double height = scale.reported(window.smallest());
   const double far_end = window.contains(fusion.far_end) ? height : scale.reported(fusion.far_end);
   const Extent interval{lesser(height, far_end), greater(height, far_end)};
+  tree.height[node] = height;
+  tree.lower[node] = interval.low;
+  tree.upper[node] = interval.high;
+  tree.natural[node] = interval.clamp(scale.reported(fusion.natural));
+}
+
+inline void add_node(Tree& tree, Ids children, std::int64_t step, const WorkingScale& scale,
+                     const Window& window, Fusion fusion) {
   tree.children.insert(tree.children.end(), children.begin(), children.end());
   tree.offsets.push_back(static_cast<std::int64_t>(tree.children.size()));
   tree.step.push_back(step);
-  tree.height.push_back(height);
-  tree.lower.push_back(interval.low);
-  tree.upper.push_back(interval.high);
-  tree.natural.push_back(interval.clamp(scale.reported(fusion.natural)));
+  for (auto* values : {&tree.height, &tree.lower, &tree.upper, &tree.natural}) values->push_back(0);
+  set_interval(tree, tree.nodes() - 1, scale, window, fusion);
 }
 
 }  // namespace multidendro::detail

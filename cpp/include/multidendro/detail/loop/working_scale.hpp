@@ -29,6 +29,7 @@ class WorkingScale {
   }
 
   double exponent() const { return exponent_; }
+  bool changes_nothing() const { return sign_ > 0 && exponent_ == 1; }
 
   // From here on, negative proximities are taken as zero.
   void drop_negatives() { drops_negatives_ = true; }

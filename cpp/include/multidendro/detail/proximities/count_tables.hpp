@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <mutex>
 #include <vector>
 
 #include "../base/simd.hpp"
@@ -104,27 +105,97 @@ class CodeTable final : public Proximities {
     // Turning the columns into panels pays only if many rows are measured against them.
     if (rows.size() < 16) return read_pairs(rows, columns, out, worker);
     count_shared(rows, columns, out, worker);
-    const auto kernel = [width = cells_.width](const Code* row, const Code* panel,
-                                               std::int32_t* matches) MULTIDENDRO_INLINE {
-      std::fill_n(matches, code_lanes, 0);
-      for (size_t start = 0; start < width; start += most_in_a_code) {
+    const Changes changes = changes_between(rows);
+    Code* panel = worker.panel.room<Code>(cells_.width * code_lanes);
+    for (size_t left = 0; left < columns.size(); left += code_lanes) {
+      const Ids packed = columns.slice(left, code_lanes);
+      pack_panel<code_lanes>(cells_, packed, panel);
+      std::int32_t matches[code_lanes];
+      for (size_t i = 0; i < rows.size(); ++i) {
+        const Ids changed = changes.of(i);
+        if (changed.size() > most_changes()) {
+          std::fill_n(matches, code_lanes, 0);
+          add_matches(
+              cells_.row(rows[i]), panel, cells_.width, [](size_t k) { return k; }, 1, matches);
+        } else {
+          const auto column = [changed](size_t at) { return changed[at]; };
+          add_matches(cells_.row(rows[i - 1]), panel, changed.size(), column, -1, matches);
+          add_matches(cells_.row(rows[i]), panel, changed.size(), column, 1, matches);
+        }
+        simd_for(packed.size(),
+                 [to = out.row(i) + left, counts = &matches[0], as_share = as_share_](size_t l)
+                     MULTIDENDRO_INLINE { to[l] = distance(to[l], counts[l], as_share); });
+        worker.worked(4 * cells_.width);
+      }
+    }
+  }
+
+  // Rows that start alike tend to be alike throughout.
+  std::vector<Id> handy_order() const override {
+    if (cells_.width < 64) return {};
+    const std::lock_guard<std::mutex> lock(ordering_);
+    if (!order_.empty()) return order_;
+    order_ = first_ids(items());
+    std::stable_sort(order_.begin(), order_.end(), [&](Id a, Id b) {
+      return std::lexicographical_compare(cells_.row(a), cells_.row(a + 1), cells_.row(b),
+                                          cells_.row(b + 1));
+    });
+    return order_;
+  }
+
+ private:
+  // The columns in which each row differs from the one before it. Profiles of one lineage differ in
+  // few, and then only those are compared again. A list that is too long to pay is cut short.
+  struct Changes {
+    std::vector<Id> columns;
+    std::vector<size_t> starts{0};
+
+    Ids of(size_t i) const { return {columns.data() + starts[i], starts[i + 1] - starts[i]}; }
+  };
+
+  size_t most_changes() const { return cells_.width / 3; }
+
+  Changes changes_between(Ids rows) const {
+    Changes changes;
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const Code *row = cells_.row(rows[i]), *before = cells_.row(rows[i - (i > 0)]);
+      const auto differs = [=](size_t k) MULTIDENDRO_INLINE { return row[k] != before[k]; };
+      const size_t count = vectorized([=, width = cells_.width]() MULTIDENDRO_INLINE {
+        Id sum = 0;
+        for (size_t k = 0; k < width; ++k) sum += differs(k);
+        return sum;
+      });
+      const bool pays = i > 0 && count <= most_changes();
+      changes.columns.resize(changes.starts.back() + (pays ? count : most_changes() + 1));
+      Id* next = changes.columns.data() + changes.starts.back();
+      if (pays)
+        for_each_where(cells_.width, differs, [&](size_t k) { *next++ = static_cast<Id>(k); });
+      changes.starts.push_back(changes.columns.size());
+    }
+    return changes;
+  }
+
+  // Adds `sign` times the number of some columns in which each row of the panel equals `row`.
+  template <class Column>
+  static void add_matches(const Code* row, const Code* panel, size_t count, Column column,
+                          std::int32_t sign, std::int32_t* matches) {
+    vectorized([=]() MULTIDENDRO_INLINE {
+      for (size_t start = 0; start < count; start += most_in_a_code) {
         Code sum[code_lanes] = {};
-        for (size_t k = start; k < lesser(width, start + most_in_a_code); ++k) {
+        for (size_t at = start; at < lesser(count, start + most_in_a_code); ++at) {
+          const size_t k = column(at);
           const Code x = row[k];
           if (x == 0) continue;
           for (size_t l = 0; l < code_lanes; ++l) {
             sum[l] = static_cast<Code>(sum[l] + (panel[k * code_lanes + l] == x));
           }
         }
-        for (size_t l = 0; l < code_lanes; ++l) matches[l] += static_cast<std::int32_t>(sum[l]);
+        for (size_t l = 0; l < code_lanes; ++l)
+          matches[l] += sign * static_cast<std::int32_t>(sum[l]);
       }
-    };
-    const auto finish = [as_share = as_share_](double& cell, std::int32_t matches)
-                            MULTIDENDRO_INLINE { cell = distance(cell, matches, as_share); };
-    for_each_panel<code_lanes, std::int32_t>(cells_, rows, columns, out, worker, kernel, finish);
+    });
   }
 
- private:
   static constexpr size_t code_lanes = 256 / sizeof(Code);
   static constexpr size_t most_in_a_code = std::numeric_limits<Code>::max();
 
@@ -170,6 +241,8 @@ class CodeTable final : public Proximities {
 
   Cells<Code> cells_;
   bool as_share_;
+  mutable std::mutex ordering_;
+  mutable std::vector<Id> order_;
   std::vector<Word> present_;  // empty if nothing is missing
 };
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "../base/basics.hpp"
+#include "../base/elementary.hpp"
 #include "../base/simd.hpp"
 #include "panels.hpp"
 
@@ -58,6 +59,53 @@ struct BrayCurtis {
   MULTIDENDRO_INLINE double finish(Totals sum, double) const {
     return sum.first == 0 ? 0.0 : sum.first / sum.second + 0 * sum.second;
   }
+};
+
+// Two rows of zeros are alike.
+struct Ruzicka {
+  MULTIDENDRO_INLINE Totals add(Totals sum, double x, double y, size_t) const {
+    return {sum.first + std::abs(x - y), sum.second + greater(x, y)};
+  }
+  MULTIDENDRO_INLINE double finish(Totals sum, double share) const {
+    return BrayCurtis().finish(sum, share);
+  }
+};
+
+// For rows that add up to one.
+struct JensenShannon {
+  MULTIDENDRO_INLINE Totals add(Totals sum, double x, double y, size_t) const {
+    const auto term = [both = x + y](double own) MULTIDENDRO_INLINE {
+      return own > 1e-300 ? own * log_ratio(own + own, both) : 0.0;
+    };
+    return {sum.first + (term(x) + term(y)), 0};
+  }
+  MULTIDENDRO_INLINE double finish(Totals sum, double share) const {
+    return std::sqrt(greater(sum.first, 0.0) / (2 * share));
+  }
+};
+
+// Minkowski's sum, without its root. A whole power below 16 is multiplied out, which is exact on
+// whole numbers and so keeps their ties.
+template <bool Whole>
+struct Powers {
+  double p;
+
+  MULTIDENDRO_INLINE Totals add(Totals sum, double x, double y, size_t) const {
+    const double gap = std::abs(x - y);
+    if constexpr (!Whole)
+      return {sum.first + (gap > 0 ? scaled_exp(1, p * log_ratio(gap, 1)) : 0.0), 0};
+    const auto bits = static_cast<int>(p);
+    const double square = gap * gap, fourth = square * square;
+    const auto by = [](int bit, double factor) MULTIDENDRO_INLINE {
+      const std::uint64_t mask = 0 - std::uint64_t{bit != 0};
+      return bit_cast<double>((bit_cast<std::uint64_t>(factor) & mask) |
+                              (bit_cast<std::uint64_t>(1.0) & ~mask));
+    };
+    return {sum.first + (by(bits & 1, gap) * by(bits & 2, square)) *
+                            (by(bits & 4, fourth) * by(bits & 8, fourth * fourth)),
+            0};
+  }
+  MULTIDENDRO_INLINE double finish(Totals sum, double share) const { return sum.first / share; }
 };
 
 // One minus a cosine. Within rounding of zero it is zero, so that parallel rows tie.
@@ -133,8 +181,8 @@ double for_each_shared(const double* a, const double* b, size_t width, Visit vis
   return shared;
 }
 
-// The plain sum of powers where that is safe, since it is exact on whole numbers and so keeps their
-// ties; otherwise relative to the largest difference.
+// For values of any size: the plain sum of powers where that is safe, otherwise relative to the
+// largest difference.
 inline double minkowski(const double* a, const double* b, size_t width, double p) {
   double largest = 0;
   const double shared = for_each_shared(
@@ -146,45 +194,6 @@ inline double minkowski(const double* a, const double* b, size_t width, double p
   for_each_shared(a, b, width,
                   [&](double x, double y) { sum += std::pow(std::abs(x - y) / unit, p); });
   return unit * std::pow(sum / (shared / static_cast<double>(width)), 1 / p);
-}
-
-// Brings a row to unit length over the columns that it shares with another, centred if asked. A row
-// without a direction becomes NaN.
-class UnitRow {
- public:
-  UnitRow(const double* row, const double* other, size_t width, bool centred) {
-    const auto each = [&](auto visit) {
-      return for_each_shared(row, other, width, [&](double x, double) { visit(x); });
-    };
-    Extent extent;
-    const double shared = each([&](double x) { extent += {x, x}; });
-    if (shared == 0 || (centred && extent.low == extent.high)) return;
-    unit_ = greater(power_of_two_below(extent.magnitude()), std::numeric_limits<double>::min());
-    if (centred) {
-      origin_ = extent.low / unit_;
-      double sum = 0;
-      each([&](double x) { sum += x / unit_ - origin_; });
-      mean_ = sum / shared;
-    }
-    double squares = 0;
-    each([&](double x) { squares += moved(x) * moved(x); });
-    length_ = std::sqrt(squares);
-  }
-
-  double operator()(double x) const { return moved(x) / length_; }
-
- private:
-  double moved(double x) const { return (x / unit_ - origin_) - mean_; }
-
-  double unit_ = 1, origin_ = 0, mean_ = 0, length_ = not_a_number;
-};
-
-inline double cosine_with_gaps(const double* a, const double* b, size_t width, bool centred) {
-  const UnitRow unit_a(a, b, width, centred), unit_b(b, a, width, centred);
-  double dot = 0;
-  const double shared =
-      for_each_shared(a, b, width, [&](double x, double y) { dot += unit_a(x) * unit_b(y); });
-  return shared == 0 ? not_a_number : from_cosine(dot, static_cast<double>(width));
 }
 
 }  // namespace multidendro::detail

@@ -20,6 +20,18 @@ struct Cells {
   const Cell* row(size_t i) const { return first + i * width; }
 };
 
+template <size_t Lanes, class Cell>
+void pack_panel(Cells<Cell> cells, Ids packed, Cell* panel) {
+  if (packed.size() < Lanes) std::fill_n(panel, cells.width * Lanes, Cell{});
+  for (size_t start = 0; start < cells.width; start += 64) {
+    const size_t stop = lesser(cells.width, start + 64);
+    for (size_t l = 0; l < packed.size(); ++l) {
+      const Cell* from = cells.row(packed[l]);
+      for (size_t k = start; k < stop; ++k) panel[k * Lanes + l] = from[k];
+    }
+  }
+}
+
 // Calls kernel(row, panel, results) to fill in `Lanes` results, and then finish(cell, result) for
 // the tile's cell of each.
 template <size_t Lanes, class Result, class Cell, class Kernel, class Finish>
@@ -29,14 +41,7 @@ void for_each_panel(Cells<Cell> cells, Ids rows, Ids columns, Tile out, Worker& 
   const size_t band = 1 + 4096 / (cells.width + 1);
   for (size_t left = 0; left < columns.size(); left += Lanes) {
     const Ids packed = columns.slice(left, Lanes);
-    if (packed.size() < Lanes) std::fill_n(panel, cells.width * Lanes, Cell{});
-    for (size_t start = 0; start < cells.width; start += 64) {
-      const size_t stop = lesser(cells.width, start + 64);
-      for (size_t l = 0; l < packed.size(); ++l) {
-        const Cell* from = cells.row(packed[l]);
-        for (size_t k = start; k < stop; ++k) panel[k * Lanes + l] = from[k];
-      }
-    }
+    pack_panel<Lanes>(cells, packed, panel);
     for (size_t top = 0; top < rows.size(); top += band) {
       const size_t bottom = lesser(rows.size(), top + band);
       vectorized([=]() MULTIDENDRO_INLINE {

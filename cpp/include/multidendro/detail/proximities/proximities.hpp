@@ -32,6 +32,9 @@ class Proximities {
   // item gets with itself has no meaning. A pair that has no proximity gets NaN.
   virtual void read(Ids rows, Ids columns, Tile out, Worker& worker) const = 0;
 
+  // An order of the items in which rows are read faster; empty if any is as good.
+  virtual std::vector<Id> handy_order() const { return {}; }
+
  private:
   size_t items_;
   size_t work_;
@@ -49,7 +52,8 @@ inline Census checked_census(const Stretch& stretch) {
   if (census.extent.is_finite()) return census;
   size_t at = 0;
   while (std::isfinite(stretch.values[at])) ++at;
-  throw PairError(stretch.row, stretch.columns[at], stretch.values[at]);
+  const auto [first, second] = std::minmax({stretch.row, stretch.columns[at]});
+  throw PairError(first, second, stretch.values[at]);
 }
 
 // So short that working on one stretch of a row overlaps with fetching the next.
@@ -65,11 +69,13 @@ struct Part {
 };
 
 // Calls visit(stretch, worker) until every pair has been seen once. The stretches of a row come in
-// order, and all on one thread.
+// order, and all on one thread. With an `order` of the items, "later" goes by that.
 template <class Visit>
-void sweep(const Proximities& source, Team& team, const char* stage, Visit visit, Part part = {}) {
+void sweep(const Proximities& source, Team& team, const char* stage, Visit visit, Part part = {},
+           const std::vector<Id>& order = {}) {
   const size_t n = source.items();
-  const std::vector<Id> all = first_ids(n);
+  const std::vector<Id> ids = order.empty() ? first_ids(n) : order;
+  const Ids all = order.empty() ? Ids::run(ids) : Ids(ids);
   // A matrix is fastest read in memory order, and a table in blocks that stay in the cache.
   const size_t height = source.is_stored() ? 1 : std::clamp<size_t>(n / 16, 16, 256);
   const size_t width = source.is_stored() ? stretch_of_a_matrix : 256;
@@ -80,14 +86,14 @@ void sweep(const Proximities& source, Team& team, const char* stage, Visit visit
     const size_t task = part.task(own);
     const Tile tile{worker.tile.room<double>(height * width), width};
     for (size_t top = task * band; top < lesser(n, (task + 1) * band); top += height) {
-      const Ids rows = Ids(all).slice(top, height);
+      const Ids rows = all.slice(top, height);
       size_t seen = 0;
       for (size_t left = top + 1; left < n; left += width) {
-        const Ids columns = Ids::run(all).slice(left, width);
+        const Ids columns = all.slice(left, width);
         source.read(rows, columns, tile, worker);
         for (size_t i = 0; i < rows.size(); ++i) {
-          const size_t skip = columns.count_below(rows[i] + 1);
-          if (skip == columns.size()) break;
+          const size_t skip = greater(left, top + i + 1) - left;
+          if (skip >= columns.size()) break;
           visit(Stretch{rows[i], columns.slice(skip), tile.row(i) + skip}, worker);
           seen += columns.size() - skip;
         }

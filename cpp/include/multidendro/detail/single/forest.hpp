@@ -13,6 +13,11 @@
 
 namespace multidendro::detail {
 
+struct Edge {
+  Id first, second;
+  double length;
+};
+
 // Has the components of a minimum spanning forest at every height, and takes edges in any order.
 // Each leaf hangs from one of higher rank; ranks are scrambled ids, which keeps the paths short.
 struct Forest {
@@ -38,6 +43,14 @@ struct Forest {
     for (Id leaf = 0; leaf < parent.size(); ++leaf)
       add(leaf, other.parent[leaf], other.height[leaf]);
     census += other.census;
+  }
+
+  std::vector<Edge> edges() const {
+    std::vector<Edge> result;
+    for (Id leaf = 0; leaf < parent.size(); ++leaf) {
+      if (height[leaf] < infinity) result.push_back({leaf, parent[leaf], height[leaf]});
+    }
+    return result;
   }
 
  private:
@@ -134,7 +147,8 @@ inline Forest spanning_forest(const LeafDistances& leaves, Team& team, Part part
   constexpr size_t side = TileSpanner::side, stride = TileSpanner::stride;
   const size_t n = leaves.count(), blocks = blocks_of(n, side);
   const size_t tasks = part.size(pairs_of(blocks + 1));
-  const std::vector<Id> all = first_ids(n);
+  std::vector<Id> all = leaves.source().handy_order();
+  if (all.empty()) all = first_ids(n);
   std::vector<std::optional<Forest>> shares(team.size());
 
   team.begin_stage("spanning tree", tasks);

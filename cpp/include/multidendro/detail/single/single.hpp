@@ -2,80 +2,104 @@
 #pragma once
 
 #include <algorithm>
-#include <atomic>
+#include <utility>
 #include <vector>
 
 #include "../../tree.hpp"
 #include "../loop/leaf_distances.hpp"
 #include "../loop/links.hpp"
 #include "../loop/nodes.hpp"
-#include "../trees/drawing_order.hpp"
 #include "forest.hpp"
+#include "near_forest.hpp"
+#include "near_widest.hpp"
 #include "widest.hpp"
 
 namespace multidendro::detail {
 
 class SingleLinkage {
  public:
-  // Finds the nodes and their heights. The far ends of their intervals are not in the forest.
-  SingleLinkage(const LeafDistances& leaves, const Forest& forest) : leaves_(leaves) {
-    const WorkingScale& scale = leaves.scale();
+  SingleLinkage(const LeafDistances& leaves, const Forest& forest)
+      : SingleLinkage(leaves, forest.edges()) {
     const Extent given = forest.census.extent;
-    ceiling_ = greater(scale.working(given.low), scale.working(given.high));
+    ceiling_ = greater(leaves.scale().working(given.low), leaves.scale().working(given.high));
+  }
 
-    std::vector<Id> edges = first_ids(leaves.count());
-    const auto& height = forest.height;
-    std::sort(edges.begin(), edges.end(), [&](Id a, Id b) { return height[a] < height[b]; });
-    edges.pop_back();  // the root
-    require(edges.empty() || height[edges.back()] < infinity, "the forest does not span the items");
-
+  // Finds the nodes and their heights. The far ends of their intervals are not in the forest.
+  SingleLinkage(const LeafDistances& leaves, std::vector<Edge> edges) : leaves_(leaves) {
+    require(edges.size() + 1 == leaves.count(), "the forest does not span the items");
+    std::sort(edges.begin(), edges.end(),
+              [](const Edge& a, const Edge& b) { return a.length < b.length; });
     shape_.leaves = leaves.count();
     Links links(leaves.count());
-    std::vector<Id> ends;
     for (size_t first = 0, last = 0; first < edges.size(); first = last) {
-      const Window window(scale, height[edges[first]]);
-      ends.clear();
-      for (; last < edges.size() && window.contains(height[edges[last]]); ++last) {
-        ends.push_back(links.root(edges[last]));
-        ends.push_back(links.root(forest.parent[edges[last]]));
+      const Window window(leaves.scale(), edges[first].length);
+      for (; last < edges.size() && window.contains(edges[last].length); ++last) {
+        links.link(links.root(edges[last].first), links.root(edges[last].second));
       }
-      for (size_t at = 0; at < ends.size(); at += 2) links.link(ends[at], ends[at + 1]);
       const std::int64_t step = shape_.step.empty() ? 1 : shape_.step.back() + 1;
       for (const auto& group : links.close()) {
-        add_node(shape_, group, step, scale, window, {window.smallest(), window.smallest()});
+        add_node(shape_, group, step, leaves.scale(), window,
+                 {window.smallest(), window.smallest()});
         smallest_.push_back(window.smallest());
       }
       shortest_edge_.resize(shape_.nodes());
       for (size_t at = last; at-- > first;) {
-        shortest_edge_[links.root(edges[at]) - shape_.leaves] = height[edges[at]];
+        shortest_edge_[links.root(edges[at].first) - shape_.leaves] = edges[at].length;
       }
     }
   }
 
   // For each node, the largest distance between two children that this part of the search met.
   std::vector<double> widest(Team& team, Part part = {}) const {
+    if (is_binary()) return smallest_;
     return WidestSearch(leaves_, shape_, smallest_, ceiling_).run(team, part);
   }
 
+  std::vector<double> widest(Team& team, const PointIndex& index) const {
+    if (is_binary()) return smallest_;
+    std::vector<double> result = smallest_;
+    const NearWidest search(index, shape_);
+    constexpr size_t each = 64;
+    team.begin_stage("intervals", result.size());
+    team.run(blocks_of(result.size(), each), 100 * result.size(), [&](size_t task, Worker& worker) {
+      for (size_t node = task * each; node < lesser(result.size(), (task + 1) * each); ++node) {
+        if (shape_.offsets[node + 1] - shape_.offsets[node] == 2) continue;
+        result[node] = greater(result[node], index.distance(search.of(node, worker)));
+      }
+      team.advance(each);
+    });
+    return result;
+  }
+
   Tree tree(const std::vector<double>& widest) const {
-    Tree tree;
-    tree.leaves = shape_.leaves;
+    Tree tree = shape_;
     for (size_t node = 0; node < shape_.nodes(); ++node) {
-      add_node(tree, children_of(shape_, node), shape_.step[node], leaves_.scale(),
-               Window(leaves_.scale(), smallest_[node]), {widest.at(node), shortest_edge_[node]});
+      if (widest.at(node) == smallest_[node]) continue;
+      set_interval(tree, node, leaves_.scale(), Window(leaves_.scale(), smallest_[node]),
+                   {widest[node], shortest_edge_[node]});
     }
     return tree;
   }
 
  private:
+  bool is_binary() const { return shape_.nodes() + 1 == shape_.leaves; }
+
   const LeafDistances& leaves_;
-  double ceiling_;  // no two leaves are farther apart
+  double ceiling_ = infinity;  // no two leaves are farther apart
   Tree shape_;
   std::vector<double> smallest_;  // of each node's step
   std::vector<double> shortest_edge_;
 };
 
 inline Tree single_linkage(LeafDistances& leaves, Team& team) {
+  // What can be indexed has nothing in it that a review would refuse.
+  if (const auto index =
+          leaves.scale().changes_nothing() ? index_of(leaves.source(), team) : std::nullopt) {
+    std::vector<Edge> edges = NearForest(*index, team).run();
+    for (Edge& edge : edges) edge.length = index->distance(edge.length);
+    const SingleLinkage linkage(leaves, std::move(edges));
+    return linkage.tree(linkage.widest(team, *index));
+  }
   Forest forest = spanning_forest(leaves, team);
   if (leaves.review(forest.census, team)) forest = spanning_forest(leaves, team);
   const SingleLinkage linkage(leaves, forest);

@@ -139,7 +139,8 @@ inline std::string serve(std::string_view request, const Linkage& linkage,
     collector.offer(stretch, worker);
   };
   if (errand == Errand::list_leaves) {
-    const Census census = leaves.survey(team, "short pairs", part, offer);
+    const Census census =
+        leaves.survey(team, "short pairs", part, offer, leaves.source().handy_order());
     return reply_of(collector.finish(), census);
   }
   const auto range = reader.get<TermRange>();

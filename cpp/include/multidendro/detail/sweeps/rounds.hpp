@@ -10,12 +10,12 @@
 #include <utility>
 #include <vector>
 
+#include "../loop/tuning.hpp"
 #include "../proximities/condensed.hpp"
 #include "../rows/row_store.hpp"
 #include "growth.hpp"
 #include "list_store.hpp"
 #include "sweeper.hpp"
-#include "tuning.hpp"
 
 namespace multidendro::detail {
 

@@ -93,14 +93,15 @@ class PairCollector {
     wish.only_connects ? void(links_.emplace(clusters)) : listing_.pairs.reserve(room() + batch);
   }
 
+  double limit() const { return limit_.load(std::memory_order_relaxed); }
+
   void offer(const Stretch& stretch, const Worker& worker) {
     for_each_below(
-        stretch.values, stretch.columns.size(),
-        [limit = limit_.load(std::memory_order_relaxed)] { return limit; },
+        stretch.values, stretch.columns.size(), [bound = limit()] { return bound; },
         [&](size_t at) { add({stretch.row, stretch.columns[at], stretch.values[at]}, worker); });
   }
 
-  void add(ShortPair pair, const Worker& worker) {
+  MULTIDENDRO_OUT_OF_LINE void add(ShortPair pair, const Worker& worker) {
     Batch& own = batches_[worker.index];
     if (links_) {
       if (links_->root(pair.first) == links_->root(pair.second) && pair.distance >= own.least)

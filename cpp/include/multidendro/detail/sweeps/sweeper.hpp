@@ -6,6 +6,7 @@
 #include "../loop/nearest.hpp"
 #include "errands.hpp"
 #include "fold.hpp"
+#include "near_pairs.hpp"
 #include "short_pairs.hpp"
 
 namespace multidendro::detail {
@@ -15,21 +16,27 @@ class Sweeper {
   Sweeper(const Linkage& linkage, Team& team, Courier courier)
       : linkage_(linkage), team_(team), courier_(std::move(courier)) {}
 
-  // The first pass, which checks the input. On this machine it also fills in `nearest`, so that the
+  // The first pass, which checks the input. Where it can it also fills in `nearest`, so that the
   // pass is not lost if the run goes on with rows.
   Listing list_leaves(LeafDistances& leaves, size_t wanted, size_t most,
                       std::vector<Nearest>& nearest) const {
+    const auto index =
+        courier_ || leaves.repeats_rows() ? std::nullopt : index_of(leaves.source(), team_);
+    const std::vector<Id> order = leaves.source().handy_order();
     for (double limit = guess_limit(leaves, leaves.count(), wanted, team_);; limit = infinity) {
       PairCollector collector({limit, most}, leaves.count(), team_.size());
       Census census;
       if (courier_) {
         census = send(request_for(Errand::list_leaves, {limit, most}), collector);
+      } else if (index) {
+        census = collect_near_pairs(*index, leaves, collector, team_);
       } else {
-        nearest.assign(leaves.count(), {});
-        census = leaves.survey(team_, stage, {}, [&](const Stretch& stretch, Worker& worker) {
+        nearest.assign(order.empty() ? leaves.count() : 0, {});
+        const auto visit = [&](const Stretch& stretch, Worker& worker) {
           collector.offer(stretch, worker);
-          nearest[stretch.row].offer(stretch.values, stretch.columns);
-        });
+          if (order.empty()) nearest[stretch.row].offer(stretch.values, stretch.columns);
+        };
+        census = leaves.survey(team_, stage, {}, visit, order);
       }
       if (leaves.review(census, team_)) return list_leaves(leaves, wanted, most, nearest);
       Listing listing = collector.finish();

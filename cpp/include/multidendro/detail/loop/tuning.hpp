@@ -3,9 +3,9 @@
 
 #include "../../options.hpp"
 #include "../base/basics.hpp"
-#include "../loop/linkage.hpp"
-#include "../loop/option_checks.hpp"
 #include "../proximities/proximities.hpp"
+#include "linkage.hpp"
+#include "option_checks.hpp"
 
 namespace multidendro::detail {
 
@@ -17,6 +17,12 @@ struct Tuning {
   // Beyond this share of the clusters, a fold takes as much time and memory as rows would.
   double worth_folding = 0.68;
   double poor_round = 0.95;  // leaves this share of the clusters
+  size_t huge_node = 2048;   // children, from which centroids give its interval without every pair
+
+  // The spatial index changes no bit, so a trial decides on it: by the share of it that a search
+  // opens.
+  size_t least_indexed = 500;
+  double most_opened = 0.15;
 
   bool takes_rounds(const Options& options, size_t items) const {
     if (is_single(options) || options.method == Method::flexible) return false;

@@ -1,0 +1,62 @@
+// The first sweep's short pairs and census, from the spatial index instead of from every pair.
+#pragma once
+
+#include <vector>
+
+#include "../loop/leaf_distances.hpp"
+#include "../spatial/point_index.hpp"
+#include "short_pairs.hpp"
+
+namespace multidendro::detail {
+
+// A total from which on every working distance is at or above `limit`.
+inline double total_beyond(double limit, const PointIndex& index, const WorkingScale& scale) {
+  if (!(limit > 0)) return 0;
+  constexpr double margin = 1 + 0x1p-20;
+  const double distance = std::pow(limit, 1 / scale.exponent()) * margin;
+  const double total = index.table().metric() == Metric::euclidean ? distance * distance : distance;
+  return greater(total, std::numeric_limits<double>::min());
+}
+
+inline Census collect_near_pairs(const PointIndex& index, const LeafDistances& leaves,
+                                 PairCollector& collector, Team& team) {
+  struct alignas(64) Share {
+    Census totals;
+  };
+  std::vector<Share> shares(team.size());
+  team.begin_stage("short pairs", index.boxes().buckets());
+  team.run(index.boxes().buckets(), 1000 * index.count(), [&](size_t home, Worker& worker) {
+    Census& census = shares[worker.index].totals;
+    const double wanted = total_beyond(collector.limit(), index, leaves.scale());
+    for (size_t own = 0; own < index.rows_of(home).size(); ++own) {
+      // The least distance other than zero is part of the census, be it short or not.
+      double limit = greater(wanted, census.least);
+      const auto visit = [&](double* totals, size_t node) {
+        if (node < home) return;
+        const size_t skip = node == home ? own + 1 : 0;
+        const Ids others = index.rows_of(node).slice(skip);
+        for_each_below(
+            totals + skip, others.size(), [&] { return limit; },
+            [&](size_t at) {
+              const double total = totals[skip + at];
+              census += {{total, total}, total > 0 ? total : infinity};
+              double distance = index.distance(total);
+              const Id row = index.row(home * bucket + own);
+              leaves.to_working({row, others.slice(at, 1), &distance});
+              if (distance < collector.limit()) collector.add({row, others[at], distance}, worker);
+              limit = greater(wanted, census.least);
+            });
+        worker.worked(60);
+      };
+      index.search_near(index.point(home * bucket + own).data(), limit, visit, home);
+    }
+    team.advance(1);
+  });
+  Census totals;
+  for (const Share& share : shares) totals += share.totals;
+  const double most =
+      index.search_far_pairs(0, team.caller(), [](Id, Id, double total) { return total; });
+  return {{index.distance(totals.extent.low), index.distance(most)}, index.distance(totals.least)};
+}
+
+}  // namespace multidendro::detail

@@ -1,0 +1,58 @@
+"""The metrics that are Euclidean distances after a change to the rows or to the columns."""
+
+import numpy as np
+import pandas as pd
+
+from .._base.errors import DataWarning, warn
+from .._base.labels import show, show_some
+from .._base.types import Floats
+
+
+def refuse_negatives(frame: pd.DataFrame, cells: Floats, metric: str) -> None:
+    if (cells < 0).any():
+        row, column = np.argwhere(cells < 0)[0]
+        raise ValueError(
+            f"the cell of {show(frame.index[row])} and {show(frame.columns[column])} is negative "
+            f"({cells[row, column]:g}), and {metric!r} is for amounts; use another metric"
+        )
+
+
+def by_deviation(frame: pd.DataFrame, cells: Floats) -> Floats:
+    """Each column over its standard deviation. A constant one adds nothing to any distance."""
+    unit = _over_largest(cells.T / 2 - np.fmin.reduce(cells)[:, None] / 2)
+    # Sorted, so that the sums do not depend on the order of the rows.
+    ordered = np.ascontiguousarray(np.sort(unit, axis=1))
+    counts = np.maximum((~np.isnan(ordered)).sum(axis=1, keepdims=True), 2)
+    means = np.nansum(ordered, axis=1, keepdims=True) / counts
+    variances = np.nansum((ordered - means) ** 2, axis=1, keepdims=True) / (counts - 1)
+    return np.ascontiguousarray(_divided(unit, np.sqrt(variances)).T)
+
+
+def roots_of_shares(frame: pd.DataFrame, cells: Floats) -> Floats:
+    refuse_negatives(frame, cells, "hellinger")
+    unit = _directions(frame, cells)
+    return np.sqrt(_divided(unit, np.nansum(unit, axis=1, keepdims=True)))
+
+
+def unit_rows(frame: pd.DataFrame, cells: Floats) -> Floats:
+    unit = _directions(frame, cells)
+    return _divided(unit, np.sqrt(np.nansum(unit**2, axis=1, keepdims=True)))
+
+
+def _directions(frame: pd.DataFrame, cells: Floats) -> Floats:
+    if (is_empty := np.fmax.reduce(np.abs(cells), axis=1) == 0).any():
+        warn(
+            f"what is all zeros has no composition, and is put at 1 from everything else, as in "
+            f"vegan: {show_some(frame.index[is_empty])}; better drop it",
+            DataWarning,
+        )
+    return _over_largest(cells)
+
+
+def _over_largest(rows: Floats) -> Floats:
+    """No sum can overflow then, and rows in proportion to each other become equal."""
+    return _divided(rows, np.fmax.reduce(np.abs(rows), axis=1, keepdims=True))
+
+
+def _divided(rows: Floats, by: Floats) -> Floats:
+    return rows / np.where(by > 0, by, 1)
