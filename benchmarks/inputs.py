@@ -103,6 +103,22 @@ def embeddings(n: int, dimensions: int = 384) -> Floats:
     return topics[rng.choice(1000, n, p=shares / shares.sum())] + own + rng.normal(size=own.shape)
 
 
+def on_a_grid(n: int, dimensions: int) -> Floats:
+    """As many draws as the grid has places, so that over a third are duplicates."""
+    return np.random.default_rng(0).integers(0, round(n ** (1 / dimensions)), (n, dimensions)) * 1.0
+
+
+def grown_profiles(n: int) -> Floats:
+    """The well-called Yersinia profiles of EnteroBase, and copies with about ten new alleles each."""
+    calls = real("samples/cgmlst_yersinia.tsv.gz").apply(pd.to_numeric, errors="coerce")
+    cells = calls.where(calls > 0).dropna(thresh=calls.shape[1] * 9 // 10).to_numpy(np.float32)
+    rng = np.random.default_rng(0)
+    copies = cells[rng.integers(len(cells), size=n - len(cells))]
+    places = rng.integers(copies.size, size=10 * len(copies))
+    copies.flat[places] = rng.integers(10_000, 20_000, len(places))
+    return np.concatenate([cells, copies])
+
+
 def letters(n: int) -> Floats:
     return real("samples/letters.csv.gz").drop(columns="lettr").iloc[:n].to_numpy(float)
 

@@ -69,3 +69,10 @@ def release_1() -> Rows:
         for name in inputs.SHAPES:
             pairs = [times((_shape, name), method, 3) for method in _METHODS]
             yield [name, *(round(old / new, 2) for new, old in pairs)]
+
+
+def profiles() -> Rows:
+    yield ["Single linkage", "Seconds", "Release 1", "×"]
+    with _both_releases() as times:
+        new, old = times((inputs.grown_profiles, 50_000), "single", 1, metric="mismatch")
+    yield ["50,000 Yersinia profiles", new, old, old / new]

@@ -21,6 +21,7 @@ import numpy as np
 import pandas as pd
 import reading
 import release_1
+import skipping
 from scipy.spatial.distance import pdist
 from timing import Rows, measured, print_table, seconds
 
@@ -54,21 +55,21 @@ def matrix() -> Rows:
 
 def large_matrix() -> Rows:
     yield next(matrix())
-    yield from _beside_fastcluster("mixture, 25,000", inputs.SHAPES["mixture"](25_000))
+    yield from _beside_fastcluster("mixture, 25,000", inputs.SHAPES["mixture"](25_000), rounds=1)
 
 
-def _beside_fastcluster(name: str, given: inputs.Floats) -> Rows:
+def _beside_fastcluster(name: str, given: inputs.Floats, rounds: int = 3) -> Rows:
     for method, theirs in METHODS.items():
         peer = partial(fastcluster.linkage, given, theirs)
-        one, two, fast = seconds(ours(given, method, 1), ours(given, method), peer)
+        one, two, fast = seconds(ours(given, method, 1), ours(given, method), peer, rounds=rounds)
         yield [name, method, one, two, fast, fast / one, fast / two]
 
 
 def shapes() -> Rows:
-    yield ["Shape", "Least × at 2,000", "Least × at 20,000", "Steepest growth"]
+    yield ["Shape", "Least × at 1,000", "Least × at 10,000", "Steepest growth"]
     for name, make in inputs.SHAPES.items():
         times = []
-        for n, rounds in ((2000, 7), (20_000, 1)):
+        for n, rounds in ((1000, 9), (10_000, 1)):
             given = make(n)
             peers = {m: partial(fastcluster.linkage, given, x) for m, x in METHODS.items()}
             times.append([seconds(ours(given, m), peers[m], rounds=rounds) for m in METHODS])
@@ -224,6 +225,11 @@ SECTIONS = [
     around,
     reading.reading,
     reading.limits,
+    skipping.spanning_trees,
+    skipping.million,
+    skipping.index_trial,
+    skipping.metrics,
+    release_1.profiles,
     large.tables,
     large.sweeps,
     large.dask,

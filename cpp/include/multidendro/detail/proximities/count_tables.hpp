@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <mutex>
 #include <vector>
@@ -156,20 +157,29 @@ class CodeTable final : public Proximities {
   size_t most_changes() const { return cells_.width / 3; }
 
   Changes changes_between(Ids rows) const {
+    constexpr size_t each = sizeof(Word) / sizeof(Code);
+    const size_t width = cells_.width, words = width / each;
     Changes changes;
+    std::vector<Id> found(width + 1);
     for (size_t i = 0; i < rows.size(); ++i) {
       const Code *row = cells_.row(rows[i]), *before = cells_.row(rows[i - (i > 0)]);
-      const auto differs = [=](size_t k) MULTIDENDRO_INLINE { return row[k] != before[k]; };
-      const size_t count = vectorized([=, width = cells_.width]() MULTIDENDRO_INLINE {
-        Id sum = 0;
-        for (size_t k = 0; k < width; ++k) sum += differs(k);
-        return sum;
-      });
-      const bool pays = i > 0 && count <= most_changes();
-      changes.columns.resize(changes.starts.back() + (pays ? count : most_changes() + 1));
-      Id* next = changes.columns.data() + changes.starts.back();
-      if (pays)
-        for_each_where(cells_.width, differs, [&](size_t k) { *next++ = static_cast<Id>(k); });
+      const auto word = [](const Code* cells, size_t at) MULTIDENDRO_INLINE {
+        Word value;
+        std::memcpy(&value, cells + at * each, sizeof value);
+        return value;
+      };
+      size_t count = i > 0 ? 0 : most_changes() + 1;
+      const auto compare = [&](size_t first, size_t last) MULTIDENDRO_INLINE {
+        for (size_t k = first; k < last && count <= most_changes(); ++k) {
+          found[count] = static_cast<Id>(k);
+          count += row[k] != before[k];
+        }
+      };
+      for_each_where(
+          words, [=](size_t at) { return word(row, at) != word(before, at); },
+          [&](size_t at) { compare(at * each, (at + 1) * each); });
+      compare(words * each, width);
+      changes.columns.insert(changes.columns.end(), found.data(), found.data() + count);
       changes.starts.push_back(changes.columns.size());
     }
     return changes;

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 
 #include "../base/basics.hpp"
 #include "../base/simd.hpp"
@@ -25,7 +26,22 @@ void pack_panel(Cells<Cell> cells, Ids packed, Cell* panel) {
   if (packed.size() < Lanes) std::fill_n(panel, cells.width * Lanes, Cell{});
   for (size_t start = 0; start < cells.width; start += 64) {
     const size_t stop = lesser(cells.width, start + 64);
-    for (size_t l = 0; l < packed.size(); ++l) {
+    size_t l = 0;
+    if constexpr (sizeof(Cell) < 4) {
+      // Narrow cells of several rows are interleaved first, and then stored a word at a time.
+      constexpr size_t some = 8;
+      for (; stop - start == 64 && l + some <= packed.size(); l += some) {
+        Cell block[some][64], woven[64][some];
+        for (size_t i = 0; i < some; ++i)
+          std::memcpy(block[i], cells.row(packed[l + i]) + start, sizeof block[i]);
+        for (size_t k = 0; k < 64; ++k) {
+          for (size_t i = 0; i < some; ++i) woven[k][i] = block[i][k];
+        }
+        for (size_t k = 0; k < 64; ++k)
+          std::memcpy(panel + (start + k) * Lanes + l, woven[k], sizeof woven[k]);
+      }
+    }
+    for (; l < packed.size(); ++l) {
       const Cell* from = cells.row(packed[l]);
       for (size_t k = start; k < stop; ++k) panel[k * Lanes + l] = from[k];
     }

@@ -74,7 +74,7 @@ class Drafts {
   }
 
  private:
-  static constexpr size_t least_columns = 256, most_at_once = 16, width = 512;
+  static constexpr size_t least_columns = 1200, most_at_once = 16, width = 512;
   static constexpr double most_trust = 24;
 
   struct alignas(64) Share {

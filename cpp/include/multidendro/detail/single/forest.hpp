@@ -69,9 +69,10 @@ struct Forest {
 
 // Prim's algorithm on the bipartite graph of a tile that fits in the cache. Each leaf is joined to
 // the one reached before it, which connects the same leaves at each height as the true edges would.
+template <size_t side>
 class TileSpanner {
  public:
-  static constexpr size_t side = 256, stride = side + 8;
+  static constexpr size_t stride = side + 8;
 
   static void span(Ids rows, Ids columns, const double* tile, double* turned, Forest& forest) {
     transpose(tile, rows.size(), columns.size(), turned);
@@ -142,9 +143,9 @@ class TileSpanner {
   }
 };
 
-// The forest of a part of the tiles, over working distances. Checks the input on the way.
-inline Forest spanning_forest(const LeafDistances& leaves, Team& team, Part part = {}) {
-  constexpr size_t side = TileSpanner::side, stride = TileSpanner::stride;
+template <size_t side>
+Forest span_tiles(const LeafDistances& leaves, Team& team, Part part) {
+  constexpr size_t stride = TileSpanner<side>::stride;
   const size_t n = leaves.count(), blocks = blocks_of(n, side);
   const size_t tasks = part.size(pairs_of(blocks + 1));
   std::vector<Id> all = leaves.source().handy_order();
@@ -180,7 +181,7 @@ inline Forest spanning_forest(const LeafDistances& leaves, Team& team, Part part
         tile.row(i)[i] = -infinity;
       }
     }
-    TileSpanner::span(rows, columns, tile.cells, tile.cells + cells, forest);
+    TileSpanner<side>::span(rows, columns, tile.cells, tile.cells + cells, forest);
     team.advance(1);
   });
 
@@ -189,6 +190,13 @@ inline Forest spanning_forest(const LeafDistances& leaves, Team& team, Part part
     if (share) whole.add(*share);
   }
   return whole;
+}
+
+// The forest of a part of the tiles, over working distances. Checks the input on the way.
+inline Forest spanning_forest(const LeafDistances& leaves, Team& team, Part part = {}) {
+  // Getting wide rows ready for a tile costs more than a larger tile loses in the cache.
+  const bool is_wide = leaves.source().work(1) > 8 && leaves.count() > 4096;
+  return is_wide ? span_tiles<512>(leaves, team, part) : span_tiles<256>(leaves, team, part);
 }
 
 }  // namespace multidendro::detail
