@@ -48,7 +48,7 @@ if(SKBUILD AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   set(compiled cpp/bindings/compiled/runs.cpp cpp/bindings/compiled/sources.cpp)
   pybind11_add_module(_core NO_EXTRAS ${compiled}
     cpp/bindings/module.cpp cpp/bindings/proximities.cpp cpp/bindings/clustering.cpp
-    cpp/bindings/text.cpp)
+    cpp/bindings/analysis.cpp cpp/bindings/text.cpp)
   # The bindings are one unit, so that pybind11 is compiled once; the engine's build beside it.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON)
   set_source_files_properties(${compiled} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

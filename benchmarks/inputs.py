@@ -109,7 +109,7 @@ def on_a_grid(n: int, dimensions: int) -> Floats:
 
 
 def grown_profiles(n: int) -> Floats:
-    """The well-called Yersinia profiles of EnteroBase, and copies with about ten new alleles each."""
+    """EnteroBase's well-called Yersinia profiles, and copies with about ten new alleles each."""
     calls = real("samples/cgmlst_yersinia.tsv.gz").apply(pd.to_numeric, errors="coerce")
     cells = calls.where(calls > 0).dropna(thresh=calls.shape[1] * 9 // 10).to_numpy(np.float32)
     rng = np.random.default_rng(0)

@@ -1,7 +1,7 @@
 """Times multidendro beside its peers: python benchmarks/run.py [SECTION ...]
 
-Needs the `benchmark` extra, Linux for the memory figures, R for the section `hclust`, and
-MULTIDENDRO_REFERENCE for the real data. All sections together take about an hour.
+Needs the `benchmark` extra, Linux for the memory figures, R with pvclust for the sections `hclust`
+and `analysis`, and MULTIDENDRO_REFERENCE for the real data. All together take about an hour.
 """
 
 import io
@@ -25,6 +25,7 @@ import skipping
 from scipy.spatial.distance import pdist
 from timing import Rows, measured, print_table, seconds
 
+import analysis
 import multidendro as md
 from multidendro import _core
 
@@ -221,6 +222,7 @@ SECTIONS = [
     hclust,
     tiebreak,
     stability,
+    analysis.analysis,
     busy,
     around,
     reading.reading,

@@ -43,6 +43,7 @@ inline Monitor monitor_for(py::handle report) {
 
 void bind_proximities(py::module_& module);
 void bind_clustering(py::module_& module);
+void bind_analysis(py::module_& module);
 void bind_text(py::module_& module);
 
 }  // namespace multidendro::bindings

@@ -94,5 +94,6 @@ PYBIND11_MODULE(_core, module) {
   bind_tuning(module);
   bind_proximities(module);
   bind_clustering(module);
+  bind_analysis(module);
   bind_text(module);
 }

@@ -8,9 +8,13 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _former_modules
+from ._analysis.addresses import addresses
 from ._analysis.compare import compare_methods
+from ._analysis.compare_trees import compare_trees
 from ._analysis.measures import measures
+from ._analysis.silhouette import compare_cuts, silhouette
 from ._analysis.stability import stability
+from ._analysis.support import support
 from ._base.errors import ChainWarning, DataWarning, MethodWarning, MultidendroWarning, TieWarning
 from ._cluster.hclust import hclust, hclust_multi
 from ._core import version as _version
@@ -21,6 +25,7 @@ from ._read.api import read_dist, read_table
 from ._tree.cophenetic import cophenetic
 from ._tree.cut import cutree
 from ._tree.multidendrogram import Multidendrogram, load
+from ._tree.scipy_linkage import from_scipy
 
 if _TYPE_CHECKING:
     from ._plot.dendrogram import plot
@@ -50,11 +55,15 @@ __all__ = [
     "MultidendroWarning",
     "Multidendrogram",
     "TieWarning",
+    "addresses",
     "as_dist",
+    "compare_cuts",
     "compare_methods",
+    "compare_trees",
     "cophenetic",
     "cutree",
     "dist",
+    "from_scipy",
     "hclust",
     "hclust_multi",
     "heatmap",
@@ -64,5 +73,7 @@ __all__ = [
     "read_dist",
     "read_table",
     "scale",
+    "silhouette",
     "stability",
+    "support",
 ]

@@ -94,6 +94,26 @@ def condense(source: Proximities, threads: int, report: _Report, /) -> Floats: .
 def fit(
     given: Proximities, tree: Proximities, factor: float, threads: int, report: _Report, /
 ) -> dict[str, float]: ...
+
+lanes: int
+
+def silhouettes(
+    source: Proximities,
+    fine: Sequence[int],
+    coarse: Sequence[Sequence[int]],
+    sign: float,
+    offset: float,
+    are_squares: bool,
+    threads: int,
+    report: _Report,
+    /,
+) -> tuple[Floats, Array, Floats]: ...
+def optimal_order(
+    square: Floats, children: Sequence[int], threads: int, report: _Report, /
+) -> Array: ...
+def resampled_angles(
+    cells: Floats, centred: bool, counts: Floats, report: _Report, /
+) -> Floats: ...
 def cluster(
     source: Proximities,
     options: Options,

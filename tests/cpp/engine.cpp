@@ -227,6 +227,22 @@ TEST(a_tree_fits_its_own_cophenetic_matrix) {
   CHECK(measure_fit(Condensed<double>(matrix.data(), 300), joins, 1, team).squared_error == 0);
 }
 
+TEST(silhouettes_orders_and_resampled_angles_of_a_small_table) {
+  const double cells[] = {0, 1, 3, 0, 2, 9, 1, 7, 2, 5, not_a_number, 1};
+  Team team(2, {});
+  const NumberTable line(cells, 4, 1, Metric::euclidean, 2);
+  const Partitions partitions{{0, 0, 1, 2}, {{0, 1, 0}}};
+  CHECK(SilhouetteSweep(line, partitions).run(team).widths[0] == 2.5 / 3);
+  const double square[] = {0, 1, 2, 1, 0, 3, 2, 3, 0};
+  CHECK((OptimalOrder(square, 3, {0, 1, 3, 2}, team).run() == std::vector<Id>{1, 0, 2}));
+  const std::vector<double> once(4 * lanes, 1),
+      plain = condense(NumberTable(cells, 3, 4, Metric::correlation, 2));
+  std::vector<double> resampled(3 * lanes);
+  ResampledAngles({cells, 4}, 3, true, once.data()).write(resampled.data(), team.caller());
+  for (size_t at = 0; at < resampled.size(); ++at)
+    CHECK(std::abs(resampled[at] - plain[at % 3]) < 1e-14);
+}
+
 TEST(logarithm_and_exponential_are_accurate) {
   for (double x = -700; x < 700; x += 0.137) {
     CHECK(std::abs(scaled_exp(1, x) / std::exp(x) - 1) < 4 * epsilon);

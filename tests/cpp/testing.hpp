@@ -9,8 +9,11 @@
 
 #include <multidendro/detail/pair_group/data_order.hpp>
 #include <multidendro/detail/proximities/count_tables.hpp>
+#include <multidendro/detail/proximities/resampled_angles.hpp>
 #include <multidendro/detail/proximities/selection.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
+#include <multidendro/detail/trees/optimal_order.hpp>
+#include <multidendro/detail/trees/silhouettes.hpp>
 #include <multidendro/multidendro.hpp>
 
 namespace testing {

@@ -11,6 +11,7 @@
 #include <multidendro/detail/single/forest.hpp>
 #include <multidendro/detail/sweeps/courier.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
+#include <multidendro/detail/trees/silhouettes.hpp>
 
 namespace multidendro::compiled {
 
@@ -31,6 +32,10 @@ DataOrder data_order(const Proximities& source, const std::vector<double>& sizes
                      const std::vector<Id>& ranks, Team& team);
 void condense(const Proximities& source, Team& team, double* out);
 Fit fit(const Proximities& given, const Proximities& tree, double factor, Team& team);
+Silhouettes silhouettes(const Proximities& source, const Partitions& partitions, Team& team);
+std::vector<Id> optimal_order(const double* square, const std::vector<Id>& children, Team& team);
+void resampled_angles(Cells<double> cells, size_t rows, bool centred, const double* counts,
+                      double* out, Team& team);
 
 // runs.cpp
 struct Outcome : PairGroupResult {

@@ -3,7 +3,9 @@
 
 #include <multidendro/detail/proximities/condensed.hpp>
 #include <multidendro/detail/proximities/number_table.hpp>
+#include <multidendro/detail/proximities/resampled_angles.hpp>
 #include <multidendro/detail/proximities/selection.hpp>
+#include <multidendro/detail/trees/optimal_order.hpp>
 
 #include "engine.hpp"
 
@@ -70,6 +72,19 @@ void condense(const Proximities& source, Team& team, double* out) {
 
 Fit fit(const Proximities& given, const Proximities& tree, double factor, Team& team) {
   return measure_fit(given, tree, factor, team);
+}
+
+Silhouettes silhouettes(const Proximities& source, const Partitions& partitions, Team& team) {
+  return SilhouetteSweep(source, partitions).run(team);
+}
+
+std::vector<Id> optimal_order(const double* square, const std::vector<Id>& children, Team& team) {
+  return OptimalOrder(square, children.size() / 2 + 1, children, team).run();
+}
+
+void resampled_angles(Cells<double> cells, size_t rows, bool centred, const double* counts,
+                      double* out, Team& team) {
+  ResampledAngles(cells, rows, centred, counts).write(out, team.caller());
 }
 
 }  // namespace multidendro::compiled

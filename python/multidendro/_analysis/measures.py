@@ -11,10 +11,10 @@ from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Integers
 from .._data.items import Items
+from .._tree.matching import matched_items
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.nodes import Nodes
 from .._tree.record import Tree, tree_record
-from .matching import matched_items
 
 
 def measures(tree: Multidendrogram, data: Any) -> pd.Series:

@@ -17,13 +17,13 @@ class _CancelledError(Exception):
 
 
 def repeat(
-    task: Callable[[np.random.Generator, Report], Result],
+    task: Callable[[int, np.random.Generator, Report], Result],
     count: int,
     seed: int,
     threads: int,
     report: Report | None,
 ) -> list[Result]:
-    """Each run has random numbers of its own, so that threads change nothing."""
+    """Each run gets its number, and random numbers of its own, so that threads change nothing."""
     ended = threading.Event()
 
     def stop_if_ended(stage: str, done: float) -> None:
@@ -31,7 +31,7 @@ def repeat(
             raise _CancelledError
 
     def run(number: int) -> Result:
-        return task(np.random.default_rng([seed, number]), stop_if_ended)
+        return task(number, np.random.default_rng([seed, number]), stop_if_ended)
 
     pool = ThreadPoolExecutor(threads)
     try:

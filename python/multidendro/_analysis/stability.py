@@ -16,17 +16,17 @@ from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Array, Floats, Integers
 from .._cluster.cautions import warn_of_positions
-from .._cluster.data_order import data_order
 from .._cluster.job import Job
 from .._cluster.members import member_sizes
+from .._data.data_order import data_order
 from .._data.items import Items
 from .._data.metrics import Metric
 from .._tree.cut import canonical_numbers, cut_tree
+from .._tree.matching import matched_items
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import Tree, tree_record
 from .agreement import agreement
 from .consensus import consensus
-from .matching import matched_items
 from .repeats import repeat
 
 _REPEATS_OF = {"order": "row orders", "rows": "bootstrap samples"}
@@ -189,7 +189,7 @@ def _votes(
     # Where a repeat needs labels to break a tie, the places in the order stand in for them.
     items = replace(items, labels=pd.Index(np.argsort(order) + 1))
 
-    def one_repeat(rng: np.random.Generator, monitor: Report) -> Array:
+    def one_repeat(number: int, rng: np.random.Generator, monitor: Report) -> Array:
         drawn = rng.permutation(n) if how.resample == "order" else pd.unique(rng.integers(0, n, n))
         again = job.cluster_some(items, sizes, order[drawn], monitor)
         groups = np.zeros((len(cuts), n), np.min_scalar_type(n))

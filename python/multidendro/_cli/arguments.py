@@ -23,6 +23,10 @@ TABLES = {
     "intervals": "one row a node, with its fusion interval",
     "cophenetic": "the square matrix of the heights at which items join",
     "measures": "how well the tree fits the data",
+    "cuts": "silhouettes and other figures for each k up to 20",
+    "addresses": "names that last for the clusters at every --height",
+    "support": "resample the columns, for each node's bootstrap support; with or without OUT, it "
+    "is added to --intervals, and its au to --newick and --plot",
 }
 OUTPUTS = TABLES | {
     "newick": "the tree, for a tree viewer",
@@ -74,6 +78,9 @@ def _possible_files(arguments: list[str]) -> list[int]:
     is_value = [x == "-" or is_number(x) or not x.startswith("-") for x in [*arguments, "--"]]
     ends = [
         at for at in range(3, len(arguments)) if is_value[at - 1 : at + 2] == [True, True, False]
+    ]
+    ends += [
+        at for at in range(2, len(arguments)) if arguments[at - 1] == "--support" and is_value[at]
     ]
     real = [at for at in ends if arguments[at] == "-" or os.path.exists(arguments[at])]
     return real + [at for at in ends if not is_number(arguments[at])]
@@ -195,7 +202,9 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("output", about).add_argument
     for name, what in OUTPUTS.items():
-        add(f"--{name}", metavar="OUT", help=what)
+        optional: dict[str, Any] = {"nargs": "?", "const": True} if name == "support" else {}
+        add(f"--{name}", metavar="OUT", help=what, **optional)
+    add("--previous", metavar="FILE", help="the last --addresses, which may be the same file")
     add(
         "--fusion",
         default="height",

@@ -8,7 +8,6 @@ from typing import IO, Any
 
 import pandas as pd
 
-from .._analysis.measures import measures
 from .._base.checks import check_number, check_whole
 from .._base.labels import printable
 from .._cluster.job import Job
@@ -20,58 +19,69 @@ from .._tree.multidendrogram import Multidendrogram, tree_face
 from .._tree.record import tree_record
 from .._tree.storage import to_json
 from . import tables, writing
-from .cuts import cluster_table
-from .reading import Reading, read
+from .reading import read
+from .results import Results
 
 
 def run_cluster(options: Namespace) -> None:
     targets = writing.checked_targets(options)
-    if "clusters" in targets and not (options.k or options.height):
-        raise ValueError("--clusters needs --k or --height")
-    if options.stability and not (options.k or options.height):
-        raise ValueError("--stability needs --k or --height")
-    may_exceed = options.ties == "fewer"
-    if options.stability and options.ties == "raise":
-        options.ties = "fewer"
-    if options.bound != "height" and not options.height:
-        raise ValueError("--bound needs --height")
-    for height in options.height:
-        check_number("--height", height, finite=False)
+    _check_options(options)
     keywords = {name: getattr(options, name) for name in KEYWORDS}
     job = Job(options.method, options.tiebreak, options.threads, **keywords)
-
     metric = _metric(options)
 
     reading = read(options)
     print(f"Read {printable(reading.account)}", file=sys.stderr)
-    data = reading.data
+    _check_against_data(options, targets, reading.data)
+    if options.stability and options.ties == "raise":
+        options.ties = "fewer"
+    kind = "auto" if isinstance(reading.data, Dist) else "observations"
+    with _client(options.scheduler) as client:
+        tree = job.run(reading.data, kind, metric, reading.members, options.progress, client)
+
+    results = Results(tree_face(tree), reading, options)
+    writing.write_all(
+        targets, {name: _writer(name, path, results) for name, path in targets.items()}
+    )
+    if targets:
+        for report in results.reports:
+            print(report, file=sys.stderr)
+        return
+    print(results.tree.summary(), *results.reports, sep="\n\n")
+    for name in ["support"] * bool(options.support) + ["clusters"] * (not results.clusters.empty):
+        print(flush=True)
+        tables.write_delimited(results.rows(name), sys.stdout.buffer, ",", is_shown=True)
+
+
+def _check_options(options: Namespace) -> None:
+    needs = {
+        "clusters": ("k", "height"),
+        "stability": ("k", "height"),
+        "addresses": ("height",),
+        "previous": ("addresses",),
+    }
+    for name, others in needs.items():
+        if getattr(options, name) and not any(getattr(options, x) for x in others):
+            raise ValueError(f"--{name} needs --{' or --'.join(others)}")
+    if options.bound != "height" and not options.height:
+        raise ValueError("--bound needs --height")
+    if options.bound != "height" and options.addresses:
+        raise ValueError("--addresses goes by the nodes' heights; drop --bound")
+    for height in options.height:
+        check_number("--height", height, finite=False)
+
+
+def _check_against_data(options: Namespace, targets: dict[str, str], data: Any) -> None:
     items = len(data.labels if isinstance(data, Dist) else data)
     for k in options.k:
-        check_whole("--k", k, 1, None if may_exceed else max(1, items))
+        check_whole("--k", k, 1, None if options.ties == "fewer" else max(1, items))
+    if options.support and isinstance(data, Dist):
+        raise ValueError("--support resamples the columns, so it needs a table and not a matrix")
     if "cophenetic" in targets:
         require_cophenetic(items)
     for name, path in targets.items():
         if writing.is_workbook(path):
             tables.require_workbook(items + 1, items + 1 if name == "cophenetic" else 0)
-    kind = "auto" if isinstance(data, Dist) else "observations"
-    with _client(options.scheduler) as client:
-        tree = tree_face(job.run(data, kind, metric, reading.members, options.progress, client))
-
-    clusters, reports = cluster_table(tree_record(tree), data, reading.members, options)
-    writers = {
-        name: _writer(name, path, tree, reading, clusters, options)
-        for name, path in targets.items()
-    }
-    writing.write_all(targets, writers)
-    if targets:
-        for report in reports:
-            print(report, file=sys.stderr)
-    else:
-        print(tree.summary(), *reports, sep="\n\n")
-        if not clusters.empty:
-            print(flush=True)
-            rows = tables.frame_rows(clusters, "label")
-            tables.write_delimited(rows, sys.stdout.buffer, ",", is_shown=True)
 
 
 def _metric(options: Namespace) -> Metric | None:
@@ -93,31 +103,20 @@ def _client(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _writer(
-    name: str,
-    path: str,
-    tree: Multidendrogram,
-    reading: Reading,
-    clusters: pd.DataFrame,
-    options: Namespace,
-) -> writing.Writer:
+def _writer(name: str, path: str, results: Results) -> writing.Writer:
     if name == "newick":
-        return writing.text_writer(tree.to_newick() + "\n")
+        return writing.text_writer(results.tree.to_newick(node_labels=results.node_labels) + "\n")
     if name == "json":
-        return writing.text_writer(to_json(tree_record(tree)))
+        return writing.text_writer(to_json(tree_record(results.tree)))
     if name == "plot":
         return lambda stream: _plot(
-            tree, reading.strips, options, stream, writing.picture_format(path)
+            results.tree,
+            results.reading.strips,
+            results.options,
+            stream,
+            writing.picture_format(path),
         )
-    if name == "cophenetic":
-        rows = tables.matrix_rows(tree.cophenetic(options.fusion), tree_record(tree).recipe.base)
-    elif name == "measures":
-        rows = tables.frame_rows(measures(tree, reading.data).to_frame("value"), "measure")
-    elif name == "intervals":
-        rows = tables.frame_rows(tree.intervals, "node")
-    else:
-        rows = tables.frame_rows(clusters, "label")
-    return writing.rows_writer(rows, path)
+    return writing.rows_writer(results.rows(name), path)
 
 
 def _plot(

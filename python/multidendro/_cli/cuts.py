@@ -11,6 +11,10 @@ from .._tree.cut import cut_tree
 from .._tree.record import Tree
 
 
+def height_name(h: float) -> str:
+    return f"h={h!r}".removesuffix(".0")
+
+
 def cluster_table(
     tree: Tree, data: Any, members: Any, options: Namespace
 ) -> tuple[pd.DataFrame, list[str]]:
@@ -21,7 +25,7 @@ def cluster_table(
         return Cut(k, h, groups.to_numpy(), bound)
 
     cuts = {f"k={k}": cut(k, None, "height") for k in options.k}
-    cuts |= {f"h={h!r}".removesuffix(".0"): cut(None, h, options.bound) for h in options.height}
+    cuts |= {height_name(h): cut(None, h, options.bound) for h in options.height}
     if not options.stability:
         return pd.DataFrame({name: x.groups for name, x in cuts.items()}, index=tree.labels), []
     with reporting(options.progress) as report:

@@ -2,12 +2,13 @@
 
 import os
 from argparse import Namespace
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._analysis.addresses import read_addresses
 from .._base.labels import show_some
 from .._data.dist import Dist, dist_face
 from .._data.scale import scale
@@ -38,9 +39,15 @@ class Reading:
     members: pd.Series | None
     strips: pd.DataFrame | None
     account: str
+    previous: pd.DataFrame | None = None  # the last addresses
 
 
 def read(options: Namespace) -> Reading:
+    previous = None if options.previous is None else read_addresses(options.previous)
+    return replace(_read_data(options), previous=previous)
+
+
+def _read_data(options: Namespace) -> Reading:
     is_table, kind = _is_table(options), None if options.kind == "auto" else options.kind
     with opened(options.file, _from_options(Settings, options), options.progress) as sheet:
         found = None

@@ -45,8 +45,12 @@ def write_delimited(rows: Rows, stream: IO[bytes], separator: str, *, is_shown: 
         return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
     for row in rows:
-        cells = (spelled(x, at) if isinstance(x, str) else str(x) for at, x in enumerate(row))
+        cells = (spelled(x, at) if isinstance(x, str) else _number(x) for at, x in enumerate(row))
         stream.write(separator.join(cells).encode() + b"\n")
+
+
+def _number(value: object) -> str:
+    return "" if value is pd.NA else str(value)
 
 
 def require_workbook(rows: int = 0, columns: int = 0) -> None:
@@ -70,7 +74,7 @@ def write_workbook(rows: Rows, stream: IO[bytes]) -> None:
 
     def cell_of(value: Any) -> Any:
         if not isinstance(value, str):
-            return value if math.isfinite(value) else None
+            return value if value is not pd.NA and math.isfinite(value) else None
         text = _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
         if len(text) > _LONGEST_CELL:
             raise ValueError(f"the label {value[:40]!r}... is too long for a workbook; use .csv")

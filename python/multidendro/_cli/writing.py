@@ -20,14 +20,15 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 def checked_targets(options: Namespace) -> dict[str, str]:
     """The path of each output that was asked for."""
-    targets = {x: getattr(options, x) for x in OUTPUTS if getattr(options, x) is not None}
+    targets = {x: getattr(options, x) for x in OUTPUTS if isinstance(getattr(options, x), str)}
     if not targets or "-" in targets.values():
         standard_output()
     inputs = {_identity(x) for x in (options.file, options.members, options.labels) if x}
     taken: dict[object, str] = {}
     for name, path in targets.items():
         flag = f"--{name} {path}"
-        if path != "-" and _identity(path) in inputs - {None}:
+        previous = _identity(options.previous) if options.previous and name != "addresses" else None
+        if path != "-" and _identity(path) in (inputs | {previous}) - {None}:
             raise ValueError(f"{flag} would overwrite the input; choose another path")
         if path == "-" or not is_stream(path):
             key = path if path == "-" else _identity(path) or _full_name(path)

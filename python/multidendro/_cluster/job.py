@@ -15,13 +15,13 @@ from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Floats, Integers
 from .._data.condensed import Condensed, similarity_base
+from .._data.data_order import data_order
 from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import Metric, Minkowski, measured_items
 from .._tree.nodes import Nodes
-from .._tree.record import Recipe, Tree
+from .._tree.record import UNKNOWN_METHOD, Recipe, Tree
 from . import cautions
-from .data_order import data_order
 from .members import member_sizes
 from .methods import TOLERANCES, check_keywords, engine_options, find_linkage
 from .plan import planned
@@ -50,6 +50,8 @@ class Job:
     @classmethod
     def of_recipe(cls, recipe: Recipe, threads: int, *, tiebreak: str | None = None) -> Job:
         """The job that made a tree or, with `tiebreak`, its pair-group counterpart."""
+        if recipe.method == UNKNOWN_METHOD:
+            raise ValueError("the tree does not know its method; give from_scipy the method")
         tiebreak = tiebreak or recipe.tiebreak
         unused = ("tiebreak", *(TOLERANCES if tiebreak else ()))
         keywords = {name: value for name, value in recipe.options.items() if name not in unused}
@@ -138,11 +140,11 @@ class Job:
         return tree
 
     def cluster_some(
-        self, items: Items, sizes: Floats | None, taken: Integers, report: Report | None
+        self, items: Items, sizes: Floats | None, taken: Integers | None, report: Report | None
     ) -> Tree:
         """The tree of those items in that order, with no plan and no warning: one of many runs."""
-        some = items.take(taken)
-        options = self._options(some, None if sizes is None else sizes[taken])
+        some = items if taken is None else items.take(taken)
+        options = self._options(some, sizes if sizes is None or taken is None else sizes[taken])
         source = some.source.open()
         return self._tree(some, self._run_engine(source, some, options, report))
 

@@ -1,10 +1,13 @@
 """The forms in which the engine reads proximities. Each is one array and a few settings."""
 
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import TypeAlias, TypeVar
+
+import numpy as np
 
 from .. import _core
 from .._base.types import Array, Integers
+from .encode import pack_bits
 
 
 @dataclass(frozen=True)
@@ -16,9 +19,23 @@ class StoredMatrix:
         return _core.condensed(self.array, self.items)
 
 
+_Own = TypeVar("_Own", bound="_Cells")
+
+
 @dataclass(frozen=True)
-class NumberTable:
+class _Cells:
     array: Array
+
+    @property
+    def columns(self) -> int:
+        return int(self.array.shape[1])
+
+    def take_columns(self: _Own, taken: Integers) -> _Own:
+        return replace(self, array=self.array.take(taken, axis=1))
+
+
+@dataclass(frozen=True)
+class NumberTable(_Cells):
     metric: _core.Metric
     p: float
 
@@ -27,12 +44,14 @@ class NumberTable:
 
 
 @dataclass(frozen=True)
-class GowerTable:
-    array: Array
+class GowerTable(_Cells):
     asymmetric: list[bool]
 
     def open(self) -> _core.Proximities:
         return _core.gower_table(self.array, self.asymmetric)
+
+    def take_columns(self, taken: Integers) -> "GowerTable":
+        return GowerTable(self.array.take(taken, axis=1), [self.asymmetric[at] for at in taken])
 
 
 @dataclass(frozen=True)
@@ -44,10 +63,14 @@ class BitTable:
     def open(self) -> _core.Proximities:
         return _core.bit_table(self.array, self.columns, self.count)
 
+    def take_columns(self, taken: Integers) -> "BitTable":
+        planes = self.array.view(np.uint8).reshape(len(self.array), -1, -(-self.columns // 64) * 8)
+        cells = np.unpackbits(planes, axis=2).take(taken, axis=2).view(bool)
+        return BitTable(pack_bits(list(cells.swapaxes(0, 1))), len(taken), self.count)
+
 
 @dataclass(frozen=True)
-class CodeTable:
-    array: Array
+class CodeTable(_Cells):
     count: _core.Count
 
     def open(self) -> _core.Proximities:

@@ -39,6 +39,7 @@ def heatmap(
     kind: str = "auto",
     scale: str | None = None,
     tiebreak: str | None = None,
+    order: str = "canonical",
     row_tree: Multidendrogram | bool = True,
     col_tree: Multidendrogram | bool = True,
     row_colors: Any = None,
@@ -63,6 +64,8 @@ def heatmap(
         take no part in the clustering, join their tree at the root, and are drawn last.
     tiebreak : {"data", "order"}, optional
         Break ties as `hclust` does, instead of merging them.
+    order : {"canonical", "optimal"}
+        "optimal" draws both trees so that neighbouring rows and columns are most alike.
     row_tree, col_tree : Multidendrogram or bool
         A tree made beforehand, which is matched by label and keeps its drawing order; or False to
         leave that margin as it is.
@@ -86,7 +89,13 @@ def heatmap(
     >>> drawn.figure.savefig("heatmap.png")
     """
     cells, rows, columns, title = arrange(
-        data, kind, scale, row_tree, col_tree, {"method": method, "tiebreak": tiebreak, **options}
+        data,
+        kind,
+        scale,
+        order,
+        row_tree,
+        col_tree,
+        {"method": method, "tiebreak": tiebreak, **options},
     )
     theme, font = Theme.of(), 0.85 * lettering.style_font()
     is_repeat = col_colors is row_colors

@@ -10,6 +10,8 @@ import pandas as pd
 from .._base.checks import check_choice
 from .._base.errors import DataWarning, warn
 from .._base.labels import is_default_range, label_ranks, positions, show_some
+from .._base.progress import reporting
+from .._base.system import thread_count
 from .._base.types import Flags, Floats, Integers
 from .._cluster.job import Job
 from .._cluster.members import member_sizes
@@ -18,8 +20,11 @@ from .._data import encode
 from .._data.condensed import Condensed
 from .._data.dist import dist_face
 from .._data.input import read_input
+from .._data.items import Items
+from .._data.metrics import measured_items, recorded_metric
 from .._data.scale import scale as standardise
 from .._tree.grafting import joined_at_root
+from .._tree.optimal import optimally_ordered
 from .._tree.order import by_content, reordered
 from .._tree.record import Tree, tree_record
 
@@ -36,13 +41,20 @@ class Margin:
 
 
 def arrange(
-    data: Any, kind: str, scale: str | None, row_tree: Any, col_tree: Any, options: dict[str, Any]
+    data: Any,
+    kind: str,
+    scale: str | None,
+    order: str,
+    row_tree: Any,
+    col_tree: Any,
+    options: dict[str, Any],
 ) -> tuple[Floats, Margin, Margin, str]:
     """The cells as drawn, their rows and columns, and what the values are."""
     if unknown := sorted(set(options) - {*KEYWORDS, *_JOB_KEYWORDS}):
         raise TypeError(f"heatmap() got an unexpected keyword argument {unknown[0]!r}")
     if scale is not None and check_choice("scale", scale, ("row", "column", "none")) == "none":
         scale = None
+    is_optimal = check_choice("order", order, ("canonical", "optimal")) == "optimal"
     given = read_input(data, kind)
     row_tree, col_tree = (_as_record(tree) for tree in (row_tree, col_tree))
     if isinstance(given, Condensed):
@@ -57,18 +69,28 @@ def arrange(
                 else reordered(_tree(dist_face(given), "auto", **options), "canonical")
             )
             row_tree, col_tree = (shared if tree is True else tree for tree in (row_tree, col_tree))
+        if is_optimal:
+            best = {x: _optimal(x, given, options) for x in {row_tree, col_tree}}
+            row_tree, col_tree = best[row_tree], best[col_tree]
         rows, columns = (_margin(given.labels, tree) for tree in (row_tree, col_tree))
         title = given.kind.capitalize()
     else:
         cells, is_flat_row, is_flat_column = _scaled(encode.numbers(given, "a heatmap"), scale)
         frame = pd.DataFrame(cells, index=given.index, columns=given.columns, copy=False)
         if row_tree is True:
-            row_tree = _cluster(frame, is_flat_row, is_flat_column, "row", options)
-        if col_tree is True:
+            row_tree = _cluster(frame, is_flat_row, is_flat_column, "row", is_optimal, options)
+        elif is_optimal:
+            row_tree = _optimal(row_tree, frame, options)
+        if col_tree is not False:
             # Distances between columns add up over the rows, so those go in order of their content.
             by_row = np.lexsort(cells.T)
             turned, own = frame.iloc[by_row].T, options | {"members": None}
-            col_tree = _cluster(turned, is_flat_column, is_flat_row[by_row], "column", own)
+            if col_tree is True:
+                col_tree = _cluster(
+                    turned, is_flat_column, is_flat_row[by_row], "column", is_optimal, own
+                )
+            elif is_optimal:
+                col_tree = _optimal(col_tree, turned, own)
         rows, columns = _margin(frame.index, row_tree), _margin(frame.columns, col_tree)
         title = "Value" if scale is None else f"{scale.capitalize()} z-score"
     return cells[np.ix_(rows.order, columns.order)], rows, columns, title
@@ -87,6 +109,21 @@ def _scaled(cells: Floats, scale: str | None) -> tuple[Floats, Flags, Flags]:
     (rows if by_row else columns)[:] = is_lost.any(axis=int(by_row))
     # What is constant is at its mean, and should not look missing.
     return np.where(is_lost, 0.0, scores), rows, columns
+
+
+def _optimal(tree: Any, data: Condensed | pd.DataFrame, options: dict[str, Any]) -> Any:
+    if tree is False:
+        return tree
+    with reporting(options.get("progress")) as report:
+        if isinstance(data, Condensed):
+            items = Items.from_matrix(data)
+        else:
+            metric = (
+                options.get("metric") or recorded_metric(tree.recipe.dist_method) or "euclidean"
+            )
+            items = measured_items(data, metric, report)
+        places = _margin(items.labels, tree).order[tree.nodes.start[: len(tree.labels)]]
+        return optimally_ordered(tree, items, places, thread_count(options.get("threads")), report)
 
 
 def _as_record(tree: Any) -> Tree | bool:
@@ -113,7 +150,12 @@ def _tree(
 
 
 def _cluster(
-    frame: pd.DataFrame, is_flat: Flags, is_flat_across: Flags, side: str, options: dict[str, Any]
+    frame: pd.DataFrame,
+    is_flat: Flags,
+    is_flat_across: Flags,
+    side: str,
+    is_optimal: bool,
+    options: dict[str, Any],
 ) -> Tree:
     """The tree of the frame's rows, in which nothing constant has a part."""
     if is_flat.any():
@@ -130,6 +172,7 @@ def _cluster(
         part = part.reset_index(drop=True)
     own: dict[str, Any] = options | {"members": None if sizes is None else sizes[rows]}
     tree = by_content(_tree(part, "observations", side, **own), part.to_numpy())
+    tree = _optimal(tree, part, options) if is_optimal else tree
     others = np.setdiff1d(np.arange(len(frame)), rows)
     keys = [*np.isnan(frame.to_numpy()[others]).T]
     if not is_default_range(frame.index):

@@ -10,6 +10,7 @@ from .._base.labels import label_text, show
 from .._base.types import Floats
 from .order import reordered
 from .record import Tree
+from .summary import node_texts
 
 
 def _heights(tree: Tree, fusion: str = "height") -> Floats:
@@ -76,12 +77,13 @@ def _number(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def to_newick(tree: Tree, halve: bool) -> str:
+def to_newick(tree: Tree, halve: bool, node_labels: object = None) -> str:
     nodes, n = reordered(tree, "canonical").nodes, tree.nodes.n_leaves
     heights = np.concatenate([np.zeros(n), _heights(tree)])
     lengths = ((heights[n + nodes.parent[:-1]] - heights[:-1]) / (2 if halve else 1)).tolist()
     branches = [*(f":{_number(length)}" for length in lengths), ";"]
     names = [_newick_name(label_text(label)) for label in tree.labels]
+    names += [_newick_name(text) if text else "" for text in node_texts(tree, node_labels)]
     families = list(nodes.families())
     parts: list[str] = []
     pending: list[int | str] = [len(heights) - 1]
@@ -92,7 +94,7 @@ def to_newick(tree: Tree, halve: bool) -> str:
         elif item < n:
             parts.append(names[item] + branches[item])
         else:
-            pending.append(")" + branches[item])
+            pending.append(")" + names[item] + branches[item])
             for child in reversed(families[item - n]):
                 pending += [child, ","]
             pending[-1] = "("

@@ -1,13 +1,56 @@
-"""Adding items to a tree that was made without them."""
+"""Taking items out of a tree, and adding some that it was made without."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._base.types import Integers
+from .._base.labels import show_some
+from .._base.types import Flags, Integers
 from .nodes import Nodes
 from .record import Tree
+
+
+def chosen_leaves(tree: Tree, labels: Any) -> Flags:
+    if isinstance(labels, str) or not hasattr(labels, "__iter__"):
+        raise ValueError(f"labels must be a sequence of the tree's labels, not {labels!r}")
+    wanted = list(labels)
+    if wanted and tree.labels.dtype != bool and all(isinstance(x, bool | np.bool_) for x in wanted):
+        raise ValueError("labels are True and False; to use them as a mask, pass tree.labels[mask]")
+    if unknown := [label for label in wanted if label not in tree.labels]:
+        raise ValueError(f"the tree has no item {show_some(unknown)}")
+    if not wanted:
+        raise ValueError("labels is empty; a tree needs at least one item")
+    return tree.labels.isin(wanted)
+
+
+def pruned(tree: Tree, is_kept: Flags) -> Tree:
+    nodes, n = tree.nodes, tree.nodes.n_leaves
+    # What stands for each cluster: itself, its one child that is left, or nothing.
+    heirs, kept, families = np.where(is_kept, np.arange(n), -1).tolist(), [], []
+    for node, family in enumerate(nodes.families()):
+        left = [heirs[child] for child in family if heirs[child] >= 0]
+        heirs.append(n + node if len(left) > 1 else max(left, default=-1))
+        if len(left) > 1:
+            kept.append(node)
+            families.append(left)
+    first_leaves = nodes.leaf_minima(np.where(is_kept, np.arange(n), n))[n:]
+    order = np.lexsort([first_leaves[kept], nodes.step[kept]])
+    old, count = np.array(kept, np.int64)[order], int(is_kept.sum())
+    ids = np.zeros(len(heirs), np.int64)
+    ids[np.concatenate([np.flatnonzero(is_kept), n + old])] = np.arange(count + len(old))
+    widths = np.array([len(families[at]) for at in order], np.int64)
+    height = nodes.height[old]
+    part = Nodes(
+        count,
+        np.concatenate([[0], np.cumsum(widths)]),
+        ids[[child for at in order for child in families[at]]],
+        np.unique(nodes.step[old], return_inverse=True)[1].astype(np.int64) + 1,
+        height,
+        *(np.where(widths > 2, values[old], height) for values in (nodes.far, nodes.natural)),
+    )
+    return replace(tree, nodes=part, labels=tree.labels[is_kept])
 
 
 def joined_at_root(tree: Tree, own: Integers, others: Integers, labels: pd.Index) -> Tree:

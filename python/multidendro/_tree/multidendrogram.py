@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
+import numpy as np
 import pandas as pd
 
 from .._base.checks import check_number, check_whole
+from .._base.progress import reporting
+from .._base.system import thread_count
 from .._base.types import Floats, Fusion, Integers
-from . import cut, export, order, storage, summary, text
+from . import cut, export, grafting, order, storage, summary, text
 from .cophenetic import cophenetic
+from .matching import matched_items
+from .optimal import optimally_ordered
 from .record import Tree, TreeFace
 
 if TYPE_CHECKING:
@@ -187,14 +192,52 @@ class Multidendrogram(TreeFace):
             self._record, other._record, rtol
         )
 
-    def reorder(self, by: Literal["canonical"] | pd.Series | Sequence[float]) -> Multidendrogram:
-        """The same tree, drawn in another order.
+    def subtree(self, node: int) -> Multidendrogram:
+        """The tree under a node, numbered from 1 as in `merge`.
+
+        Examples
+        --------
+        >>> import pandas as pd, multidendro as md
+        >>> md.hclust_multi(pd.Series([0, 2, 7], index=list("abc"))).subtree(1).to_newick()
+        '(a:1,b:1);'
+        """
+        nodes = self._record.nodes
+        leaves = nodes.leaves(nodes.n_leaves + check_whole("node", node, 1, len(nodes)) - 1)
+        return tree_face(grafting.pruned(self._record, np.isin(np.arange(nodes.n_leaves), leaves)))
+
+    def subset(self, labels: Iterable[Hashable]) -> Multidendrogram:
+        """The tree of some of the items, which join at the heights that they do here.
+
+        A node that keeps three or more children keeps its interval and its natural value, which
+        still speak of all that it had. One that keeps two becomes a plain merge at its height.
+
+        Examples
+        --------
+        >>> import pandas as pd, multidendro as md
+        >>> md.hclust_multi(pd.Series([0, 2, 7], index=list("abc"))).subset(["b", "c"]).height
+        array([7.])
+        """
+        return tree_face(
+            grafting.pruned(self._record, grafting.chosen_leaves(self._record, labels))
+        )
+
+    def reorder(
+        self,
+        by: Literal["canonical", "size", "optimal"] | pd.Series | Sequence[float],
+        *,
+        data: Any = None,
+    ) -> Multidendrogram:
+        """The same tree, drawn in another order. None of them depends on the order of the rows.
 
         Parameters
         ----------
-        by : "canonical", Series or sequence
-            "canonical" depends on the labels and not on the order of the rows. Weights put
-            subtrees in ascending order of their mean: a Series by label, others by position.
+        by : {"canonical", "size", "optimal"}, Series or sequence
+            "canonical" goes by label, and "size" puts small subtrees first. "optimal" minimises the
+            distances between neighbouring leaves: exactly in a binary tree, and along a short path
+            within a wide node. Weights put subtrees in ascending order of their mean: a Series by
+            label, others by position.
+        data : DataFrame, Series, array or Dist, optional
+            For "optimal", which holds their matrix: what the tree was made from.
 
         Examples
         --------
@@ -203,7 +246,13 @@ class Multidendrogram(TreeFace):
         >>> md.hclust_multi(points).reorder(-points).order
         array([3, 2, 1, 0])
         """
-        return tree_face(order.reordered(self._record, by))
+        if (isinstance(by, str) and by == "optimal") != (data is not None):
+            raise ValueError("the order 'optimal' needs data, and no other takes them")
+        if data is None:
+            return tree_face(order.reordered(self._record, by))
+        with reporting(None) as report:
+            matched = matched_items(self._record, data, None, report)
+            return tree_face(optimally_ordered(self._record, *matched, thread_count(), report))
 
     def cutree(
         self,
@@ -243,7 +292,7 @@ class Multidendrogram(TreeFace):
         """
         return export.to_scipy(self._record, fusion)
 
-    def to_newick(self, *, halve: bool = True) -> str:
+    def to_newick(self, *, halve: bool = True, node_labels: pd.Series | None = None) -> str:
         """Newick text with real multifurcations, in canonical order.
 
         Parameters
@@ -251,6 +300,8 @@ class Multidendrogram(TreeFace):
         halve : bool
             Branch lengths are half the height differences, as in ape, so that the path between
             two leaves is their cophenetic distance. False keeps the whole differences.
+        node_labels : Series, optional
+            By node, such as a column of `support`. Fractions get three digits.
 
         Examples
         --------
@@ -258,7 +309,7 @@ class Multidendrogram(TreeFace):
         >>> md.hclust_multi(pd.Series([0, 2, 7], index=list("abc")), "average").to_newick()
         '((a:1,b:1):2,c:3);'
         """
-        return export.to_newick(self._record, halve)
+        return export.to_newick(self._record, halve, node_labels)
 
     def to_r(self) -> str:
         """Text that R's `dget` reads as an `hclust` object.

@@ -20,11 +20,15 @@ def reordered(tree: Tree, by: object) -> Tree:
     keys = nodes.canonical_keys(tree.label_ranks)
     if isinstance(by, str) and by == "canonical":
         return replace(tree, nodes=nodes.sorted_by(*keys))
+    if isinstance(by, str) and by == "size":
+        return replace(tree, nodes=nodes.sorted_by(nodes.size, *keys))
     if not isinstance(by, pd.Series) and np.ndim(cast(Any, by)) == 1:
         by = by_position(by, tree.labels, "by")
     if not isinstance(by, pd.Series) or by.dtype.kind not in "biuf":
         given = f"values of type {by.dtype}" if isinstance(by, pd.Series) else repr(by)[:60]
-        raise ValueError(f"by must be 'canonical' or one number for each item, not {given}")
+        raise ValueError(
+            f"by must be 'size', 'optimal', 'canonical' or one number for each item, not {given}"
+        )
     weights = by.to_numpy(float, na_value=np.nan)[positions(tree.labels, by.index, "by")]
     if not (finite := np.isfinite(weights)).all():
         raise ValueError(f"the weight of {show(tree.labels[~finite][0])} is missing or infinite")

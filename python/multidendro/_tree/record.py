@@ -12,6 +12,8 @@ from .._base.labels import label_ranks
 from .._base.types import Floats, Integers
 from .nodes import Nodes
 
+UNKNOWN_METHOD = "unknown"
+
 
 @dataclass(frozen=True)
 class Recipe:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from html import escape
 
 import numpy as np
 import pandas as pd
 
-from .._base.labels import printable
+from .._base.checks import check_whole
+from .._base.labels import label_text, printable
 from .._base.noise import noise
 from .._base.types import Flags
 from .record import Tree
@@ -39,6 +41,21 @@ def intervals(tree: Tree) -> pd.DataFrame:
         "size": nodes.size[nodes.n_leaves :],
     }
     return pd.DataFrame(columns, index=pd.RangeIndex(1, len(nodes) + 1, name="node"), copy=True)
+
+
+def node_texts(tree: Tree, node_labels: object) -> list[str]:
+    """What to write at each node, from a Series by node; nothing where it has no value."""
+    texts = [""] * len(tree.nodes)
+    if node_labels is None:
+        return texts
+    if not isinstance(node_labels, pd.Series | Mapping):
+        raise ValueError('node_labels must be a Series by node, such as support(...)["au"]')
+    for node, value in node_labels.items():
+        at = check_whole("each node in node_labels", node, 1, len(texts)) - 1
+        if not pd.isna(value):
+            is_fraction = isinstance(value, float | np.floating) and not float(value).is_integer()
+            texts[at] = f"{value:.3g}" if is_fraction else label_text(value).removesuffix(".0")
+    return texts
 
 
 def ties(tree: Tree) -> pd.DataFrame:

@@ -249,3 +249,17 @@ def test_advice_is_spelled_as_flags_and_labels_are_left_alone(run):
     assert re.search("warning: ties.*--tiebreak data.*--stability", run("line.csv")[2])
     assert "--tiebreak data gives a tree" in run("table.csv --k 24")[2]
     assert re.search(r"joining 'k=\d+', .*--tiebreak data", run("line.csv --tiebreak order")[2])
+
+
+def test_cuts_and_support(run):
+    TABLE[:8].to_csv("few.csv")
+    tree = md.hclust_multi(TABLE[:8], "average")
+    status, out, _ = run(
+        "--support few.csv --method average --cuts k.csv --intervals i.csv --newick -"
+    )
+    found = pd.read_csv("i.csv", index_col=0)
+    assert (status, out) == (0, tree.to_newick(node_labels=found["au"].round(2)) + "\n")
+    assert np.allclose(found[["bp", "au"]], md.support(tree, TABLE[:8])[["bp", "au"]])
+    assert np.allclose(
+        pd.read_csv("k.csv", index_col=0), md.compare_cuts(tree, TABLE[:8]), equal_nan=True
+    )

@@ -67,7 +67,7 @@ def test_reorder():
         assert one.merge == trees[0].merge
     assert FIGURE.reorder(pd.Series([3, 1, 2, 9], list("abcd"))).order.tolist() == [1, 2, 0, 3]
     with pytest.raises(ValueError, match="'canonical' or one number"):
-        FIGURE.reorder("size")
+        FIGURE.reorder("height")
 
 
 def test_a_k_that_a_tie_skips():

@@ -50,8 +50,17 @@ inline double cosine_with_gaps(const double* a, const double* b, size_t width, b
   return shared == 0 ? not_a_number : from_cosine(dot, static_cast<double>(width));
 }
 
-// The same from rows that were brought to unit length over their own cells, in one pass. Gives NaN
-// where the shared columns hold so little of a row, or the two are so alike, that digits are lost.
+// The same from the sums, over the shared columns, of rows that have unit length over their own.
+// `share` is one over their number, or zero for a cosine. Gives NaN where those columns hold so
+// little of a row, or the two are so alike, that digits are lost.
+MULTIDENDRO_INLINE inline double angle_from_sums(double share, double x, double y, double xx,
+                                                 double yy, double xy) {
+  const double own = xx - x * x * share, other = yy - y * y * share;
+  const double distance = 1 - (xy - x * y * share) / std::sqrt(own * other);
+  const bool holds = (own > 0x1p-6) & (other > 0x1p-6) & (distance > 0x1p-12) & (share <= 1);
+  return holds ? lesser(distance, 2.0) : not_a_number;
+}
+
 inline void measure_angles(Cells<double> units, bool centred, Ids rows, Ids columns, Tile out,
                            Worker& worker) {
   const auto kernel = [centred, width = units.width](const double* row, const double* panel,
@@ -74,11 +83,8 @@ inline void measure_angles(Cells<double> units, bool centred, Ids rows, Ids colu
       }
       MULTIDENDRO_KEEP_LOOP
       for (size_t l = 0; l < some; ++l) {
-        const double share = centred ? 1 / n[l] : 0.0;
-        const double own = xx[l] - x1[l] * x1[l] * share, other = yy[l] - y1[l] * y1[l] * share;
-        const double distance = 1 - (xy[l] - x1[l] * y1[l] * share) / std::sqrt(own * other);
-        const bool holds = (own > 0x1p-6) & (other > 0x1p-6) & (distance > 0x1p-12);
-        results[start + l] = holds ? lesser(distance, 2.0) : not_a_number;
+        results[start + l] =
+            angle_from_sums(centred ? 1 / n[l] : 0.0, x1[l], y1[l], xx[l], yy[l], xy[l]);
       }
     }
   };

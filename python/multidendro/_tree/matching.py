@@ -14,7 +14,7 @@ from .._data.foreign import as_native
 from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import Metric, measured_items, recorded_metric
-from .._tree.record import Tree
+from .record import Tree
 
 
 def matched_items(
@@ -39,7 +39,7 @@ def matched_items(
         )
     if (items.kind == "similarity") != tree.is_similarity:
         raise ValueError("one of the tree and the data holds similarities, the other distances")
-    return items, _places(tree.labels, items.labels)
+    return items, places_in(tree.labels, items.labels, "the tree")
 
 
 def _kind_of(data: Any, tree: Tree) -> str:
@@ -55,10 +55,10 @@ def _kind_of(data: Any, tree: Tree) -> str:
     return proximity if len(shape) == 1 and shape[0] != len(tree.labels) else "observations"
 
 
-def _places(leaves: pd.Index, labels: pd.Index) -> Integers:
+def places_in(leaves: pd.Index, labels: pd.Index, whose: str, where: str = "the data") -> Integers:
     """Where each leaf stands in the data. Where one of the two has no labels, that is its place."""
     if len(leaves) != len(labels):
-        raise ValueError(f"the tree has {len(leaves)} items, but the data have {len(labels)}")
+        raise ValueError(f"{whose} has {len(leaves)} items, but {where} have {len(labels)}")
     if (is_default_range(leaves) or is_default_range(labels)) and set(leaves) != set(labels):
         return np.arange(len(leaves), dtype=np.int64)
-    return positions(leaves, labels, "the data")
+    return positions(leaves, labels, where)

@@ -8,7 +8,7 @@ from .. import _core
 from .._base.labels import is_default_range, label_ranks
 from .._base.progress import Report
 from .._base.types import Floats, Integers
-from .._data.items import Items
+from .items import Items
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,172 @@
+"""How many groups: `silhouette` and `compare_cuts`."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _core
+from .._base.checks import check_whole
+from .._base.labels import by_position, label_ranks, show
+from .._base.progress import Report, reporting
+from .._base.system import thread_count
+from .._base.types import Array, Floats, Integers
+from .._data.condensed import Condensed, similarity_base
+from .._data.input import read_input
+from .._data.items import Items
+from .._data.metrics import Metric, measured_items
+from .._tree.cut import cut_tree, nodes_by_k
+from .._tree.matching import matched_items, places_in
+from .._tree.multidendrogram import Multidendrogram
+from .._tree.record import Tree, tree_record
+
+_USUAL_K = 20
+
+
+def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.DataFrame:
+    """How well each item sits in its group, as in R's `cluster::silhouette`. No matrix is built.
+
+    Parameters
+    ----------
+    groups : Series or sequence
+        The group of each item, such as `cutree` gives. A Series is matched by label.
+    data : DataFrame, Series, array or Dist
+        A similarity s counts as the distance base - s.
+    metric : str or function, optional
+        For observations; the default is "euclidean".
+
+    Returns
+    -------
+    DataFrame
+        By item: `group`; `neighbor`, the nearest other group; and `width`, from -1 to 1, which is 0
+        for an item that is alone in its group.
+
+    Examples
+    --------
+    >>> import pandas as pd, multidendro as md
+    >>> md.silhouette([1, 1, 2], pd.Series([0, 1, 5]))["width"].tolist()
+    [0.8, 0.75, 0.0]
+    """
+    given = read_input(data, "auto")
+    with reporting(None) as report:
+        if not isinstance(given, Condensed):
+            items = measured_items(given, "euclidean" if metric is None else metric, report)
+        elif metric is None:
+            items = Items.from_matrix(given)
+        else:
+            raise ValueError(f"metric is for observations, but the data are a {given.kind} matrix")
+        named = _as_groups(groups, items.labels)
+        places = places_in(named.index, items.labels, "groups")
+        ranks = named.cat.codes if named.dtype == "category" else label_ranks(pd.Index(named))
+        _, examples, codes = np.unique(ranks, return_index=True, return_inverse=True)
+        if len(examples) < 2:
+            raise ValueError("silhouettes need at least two groups, and there is only one")
+        widths, neighbours, _ = _sweep(items, places, codes[None], thread_count(), report)
+    columns = {"group": named.array, "neighbor": named.array[examples[neighbours[0]]]}
+    return pd.DataFrame(columns | {"width": widths[0]}, named.index.copy())
+
+
+def _as_groups(groups: Any, labels: pd.Index) -> pd.Series:
+    if np.ndim(groups) != 1:
+        raise ValueError("groups must give one group for each item, as cutree does for one cut")
+    named = groups if isinstance(groups, pd.Series) else by_position(groups, labels, "groups")
+    if named.isna().any():
+        raise ValueError(
+            f"{show(named.index[named.isna()][0])} has no group; give it one, or drop it"
+        )
+    return named
+
+
+def compare_cuts(
+    tree: Multidendrogram, data: Any, k: int | Iterable[int] | None = None
+) -> pd.DataFrame:
+    """The figures for choosing the number of groups, from one pass over the pairs.
+
+    Parameters
+    ----------
+    tree : Multidendrogram
+    data : DataFrame, Series, array or Dist
+        What the tree was made from. Labelled data are matched by label.
+    k : int or sequence of int, optional
+        The largest number of groups, by default 20; or the numbers themselves. Those that a tie
+        skips have no row.
+
+    Returns
+    -------
+    DataFrame
+        By k: the `height` of the last merge within the groups, and the `gap` from there to the
+        next; the sizes of the `smallest` and the `largest` group; the mean `silhouette` width; and
+        the `calinski_harabasz` index. What is undefined is NaN.
+
+    Examples
+    --------
+    >>> import pandas as pd, multidendro as md
+    >>> points = pd.Series([0, 1, 10, 12, 30, 33])
+    >>> print(md.compare_cuts(md.hclust_multi(points), points)["silhouette"].idxmax())
+    3
+    """
+    with reporting(None) as report:
+        return cuts_compared(tree_record(tree), data, k, thread_count(), report)
+
+
+def cuts_compared(
+    tree: Tree, data: Any, k: Any, threads: int, report: Report | None
+) -> pd.DataFrame:
+    formed, n = nodes_by_k(tree.nodes), tree.nodes.n_leaves
+    if isinstance(k, Iterable) and not isinstance(k, str):
+        wanted = {check_whole("k", each, 1) for each in k}
+    else:
+        wanted = set(range(1, min(n, _USUAL_K if k is None else check_whole("k", k, 1)) + 1))
+    if not (counts := [each for each in formed if each in wanted]):
+        raise ValueError("none of those k exists in this tree; see its possible_k")
+    # One group comes first in any case, for the total sum of squares.
+    groups = cut_tree(tree, [1, *counts]).to_numpy().T - 1
+    widths, _, squares = _sweep(*matched_items(tree, data, None, report), groups, threads, report)
+    sizes = [np.bincount(cut) for cut in groups]
+    total, *within = (
+        math.fsum(row / size[cut]) for row, size, cut in zip(squares, sizes, groups, strict=True)
+    )
+    heights = np.concatenate([[tree.recipe.base], tree.nodes.height, [np.nan]])
+    rows = []
+    for count, size, width, inside in zip(counts, sizes[1:], widths[1:], within, strict=True):
+        height, following = heights[formed[count] : formed[count] + 2]
+        figures = (math.nan, math.nan)
+        if 1 < count < n:
+            ratio = (total - inside) / inside if inside else math.inf
+            figures = math.fsum(width) / n, ratio * (n - count) / (count - 1)
+        rows.append((height, tree.sign * (following - height), size.min(), size.max(), *figures))
+    names = ["height", "gap", "smallest", "largest", "silhouette", "calinski_harabasz"]
+    return pd.DataFrame(rows, pd.Index(counts, name="k"), names)
+
+
+def _sweep(
+    items: Items, places: Integers, groups: Array, threads: int, report: Report | None
+) -> tuple[Floats, Array, Floats]:
+    """`groups` has a row for each partition, from 0, of which the last is the finest. Its columns,
+    and those of the results, are the items at `places`.
+    """
+    fine = np.empty(len(places), np.int64)
+    fine[places] = groups[-1]
+    coarse = groups[:, np.unique(groups[-1], return_index=True)[1]]
+    sign, base = 1.0, 0.0
+    if items.kind == "similarity" and items.stored is not None and len(places) > 1:
+        sign, base = (
+            -1.0,
+            similarity_base(items.diagonal, float(items.stored.checked().values.max())),
+        )
+    are_squares = items.dist_method == "sqeuclidean"
+    with items.explained():
+        found = _core.silhouettes(
+            items.source.open(),
+            fine.tolist(),
+            coarse.tolist(),
+            sign,
+            base,
+            are_squares,
+            threads,
+            report,
+        )
+    widths, neighbours, squares = (x.reshape(len(groups), -1)[:, places] for x in found)
+    return widths, neighbours, squares
