@@ -1,7 +1,8 @@
 """Times multidendro beside its peers: python benchmarks/run.py [SECTION ...]
 
 Needs the `benchmark` extra, Linux for the memory figures, R with pvclust for the sections `hclust`
-and `analysis`, and MULTIDENDRO_REFERENCE for the real data. All together take about an hour.
+and `analysis`, Chromium for `page`, and MULTIDENDRO_REFERENCE for the real data. All together take
+about an hour.
 """
 
 import io
@@ -18,6 +19,7 @@ import inputs
 import large
 import matplotlib.pyplot as plt
 import numpy as np
+import page
 import pandas as pd
 import reading
 import release_1
@@ -225,6 +227,7 @@ SECTIONS = [
     analysis.analysis,
     busy,
     around,
+    page.page,
     reading.reading,
     reading.limits,
     skipping.spanning_trees,

@@ -36,6 +36,9 @@ def lint() -> None:
     run("ruff", "format", "--check", ".")
     sources = [path for top in ("cpp", "tests") for path in (ROOT / top).rglob("*.[ch]pp")]
     run("clang-format", "--dry-run", "--Werror", *(path.relative_to(ROOT) for path in sources))
+    scripts = sorted(path.relative_to(ROOT) for path in (ROOT / "python").rglob("*.js"))
+    run("deno", "lint", "--quiet", *scripts)
+    run("deno", "fmt", "--quiet", "--check", "--line-width=100", *scripts)
     run("mypy", "--strict")
     run("lint-imports", "--no-cache", "--no-logo")
 

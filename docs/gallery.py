@@ -71,6 +71,38 @@ def answers_to_ties() -> Any:
     return figure
 
 
+def outbreaks() -> tuple[md.Dist, pd.Series]:
+    """Made-up SNP distances: a few outbreaks among unrelated isolates, and each one's ward."""
+    rng = np.random.default_rng(1)
+    lineage = np.repeat(np.arange(46), [30, 22, 14, 9, 6, 4, *[1] * 40])
+    genomes = (rng.random((8, 9000)) < 0.3)[rng.integers(0, 8, 46)]
+    genomes = (genomes ^ (rng.random(genomes.shape) < rng.uniform(0.002, 0.05, (46, 1))))[lineage]
+    genomes ^= rng.random(genomes.shape) < rng.uniform(0, 6e-4, (len(lineage), 1))
+    names = [f"K{number:03}" for number in rng.permutation(len(lineage))]
+    wards = np.where(rng.random(len(names)) < 0.8, lineage % 3, rng.integers(0, 3, len(names)))
+    ward = pd.Series(np.array(["surgery", "intensive care", "neonatal"])[wards], names, name="ward")
+    return md.dist(pd.DataFrame(genomes, names), "mismatch"), ward
+
+
+def row_orders(answers: pd.DataFrame) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", md.TieWarning)
+        one, other = (md.hclust(x, metric="manhattan") for x in (answers, answers[::-1]))
+    drawn = md.tanglegram(one, other)
+    drawn.axes["a"].set_title("R's tree")
+    drawn.axes["b"].set_title("R's tree, rows reversed")
+    return drawn
+
+
+def findings(answers: pd.DataFrame) -> Any:
+    tree = md.hclust(answers, "ward.D2", tiebreak="data")
+    figure, axes = plt.subplots(1, 3, figsize=(13, 3.2), layout="constrained")
+    md.plot(md.compare_cuts(tree, answers, 12), ax=axes[0])
+    md.plot(md.silhouette(tree.cutree(4, numbering="canonical"), answers), ax=axes[1])
+    md.plot(md.stability(tree, answers, 4, repeats=30), ax=axes[2])
+    return figure
+
+
 def main(folder: Path) -> None:
     def save(name: str, drawn: Any) -> None:
         drawn.figure.savefig(folder / f"{name}.png", dpi=100)
@@ -92,7 +124,35 @@ def main(folder: Path) -> None:
         similar = md.hclust_multi(answers.corr().round(1), "average", kind="similarity")
         save("similarity", similar.plot())
     gaps = answers.mask(np.random.default_rng(0).random(answers.shape) < 0.02)
-    save("heatmap", md.heatmap(gaps, "average", metric="manhattan", row_colors=town))
+    save(
+        "heatmap",
+        md.heatmap(
+            gaps, "average", metric="manhattan", row_colors=town, row_k=3, col_k=2, annot=True
+        ),
+    )
+    snps, ward = outbreaks()
+    isolates = md.hclust_multi(snps, "single").reorder("size")
+    save("circular", isolates.plot(h=20, strips=ward, height_scale="log", orientation="circular"))
+    chosen = {"K007": "index case", "K042": "K042"}
+    save(
+        "log",
+        isolates.plot(
+            h=20,
+            height_scale="log",
+            labels=chosen,
+            ax=plt.subplots(figsize=(7, 4), layout="constrained")[1],
+        ),
+    )
+    few = md.hclust_multi(answers[:14], "average")
+    save(
+        "support",
+        few.plot(
+            node_labels=md.support(few, answers[:14], repeats=200)["au"].round(2),
+            orientation="left",
+        ),
+    )
+    save("tanglegram", row_orders(answers))
+    save("findings", findings(survey(200)[0]))
 
 
 if __name__ == "__main__":

@@ -30,9 +30,14 @@ from ._tree.scipy_linkage import from_scipy
 if _TYPE_CHECKING:
     from ._plot.dendrogram import plot
     from ._plot.heatmap import heatmap
+    from ._plot.tanglegram import tanglegram
 else:
     # These load matplotlib, so they wait until they are wanted.
-    _LAZY = {"plot": "._plot.dendrogram", "heatmap": "._plot.heatmap"}
+    _LAZY = {
+        "plot": "._plot.dendrogram",
+        "heatmap": "._plot.heatmap",
+        "tanglegram": "._plot.tanglegram",
+    }
 
     def __getattr__(name: str) -> object:
         if name not in _LAZY:
@@ -76,4 +81,5 @@ __all__ = [
     "silhouette",
     "stability",
     "support",
+    "tanglegram",
 ]

@@ -47,7 +47,9 @@ def label_text(label: object) -> str:
 
 def printable(label: object) -> str:
     """A label on one line, with nothing in it that a terminal would obey."""
-    return "".join(x if x.isprintable() else repr(x)[1:-1] for x in label_text(label))
+    if (text := label_text(label)).isprintable():
+        return text
+    return "".join(x if x.isprintable() else repr(x)[1:-1] for x in text)
 
 
 def is_default_range(index: pd.Index) -> bool:

@@ -7,6 +7,7 @@ _FORMULA = r"(?='*(?:\s*[=+\-@]|[\t\r]))"
 _BREAK = r"(?<=[;\t\r\n])"
 _NUMBER = re.compile(r"[+-]([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _AT_START, _ANYWHERE = re.compile(f"^{_FORMULA}"), re.compile(f"(?:^|{_BREAK}){_FORMULA}")
+_NEEDS_QUOTES = re.compile('[,;\t"\r\n]')
 _GUARD = re.compile(f"(?:^|{_BREAK})'{_FORMULA}")
 _OWN_APOSTROPHE = re.compile(f"{_BREAK}(?='){_FORMULA}")
 
@@ -20,6 +21,11 @@ def guarded(text: str, *, starts_line: bool) -> str:
     if starts_line:
         return _AT_START.sub("'", _OWN_APOSTROPHE.sub("'", text))
     return _ANYWHERE.sub("'", text)
+
+
+def csv_cell(label: str, *, starts_line: bool) -> str:
+    text = guarded(label, starts_line=starts_line)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def unguarded(text: str) -> str:

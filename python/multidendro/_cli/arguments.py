@@ -31,7 +31,8 @@ TABLES = {
 OUTPUTS = TABLES | {
     "newick": "the tree, for a tree viewer",
     "json": "the tree, for multidendro.load",
-    "plot": "a picture: .png, .svg or .pdf",
+    "plot": "a picture: .png, .svg or .pdf; or .html, to explore in a browser",
+    "heatmap": "the table beside its trees, or the distances if its cells are no amounts",
 }
 
 _EXAMPLES = """\
@@ -215,9 +216,10 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--orientation",
         default="top",
-        choices=("top", "bottom", "left", "right"),
+        choices=("top", "bottom", "left", "right", "circular"),
         help="the side of the root in --plot",
     )
+    add("--height-scale", default="linear", choices=("linear", "log"), help="in --plot")
 
     about = "A COLUMN is a name, or a position from 0."
     add = parser.add_argument_group("tables of observations", about).add_argument
@@ -258,7 +260,7 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="COLUMN",
-        help="columns to show as colours in --plot, and not to cluster",
+        help="columns to show as colours in pictures, and not to cluster",
     )
     add("--transpose", action="store_true", help="cluster the columns")
     add("--scale", action="store_true", help="turn each variable into z-scores")

@@ -4,9 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
-
-import pandas as pd
+from typing import Any
 
 from .._base.checks import check_number, check_whole
 from .._base.labels import printable
@@ -15,10 +13,10 @@ from .._cluster.methods import KEYWORDS
 from .._data.dist import Dist
 from .._data.metrics import Metric, Minkowski, find_metric
 from .._tree.cophenetic import require_cophenetic
-from .._tree.multidendrogram import Multidendrogram, tree_face
+from .._tree.multidendrogram import tree_face
 from .._tree.record import tree_record
 from .._tree.storage import to_json
-from . import tables, writing
+from . import pictures, tables, writing
 from .reading import read
 from .results import Results
 
@@ -67,6 +65,13 @@ def _check_options(options: Namespace) -> None:
         raise ValueError("--bound needs --height")
     if options.bound != "height" and options.addresses:
         raise ValueError("--addresses goes by the nodes' heights; drop --bound")
+    is_page = writing.picture_format(options.plot or "") == "html"
+    if is_page and (options.bound, options.fusion, options.orientation) != (
+        "height",
+        "height",
+        "top",
+    ):
+        raise ValueError("--bound, --fusion and --orientation are for pictures, and not for .html")
     for height in options.height:
         check_number("--height", height, finite=False)
 
@@ -108,36 +113,7 @@ def _writer(name: str, path: str, results: Results) -> writing.Writer:
         return writing.text_writer(results.tree.to_newick(node_labels=results.node_labels) + "\n")
     if name == "json":
         return writing.text_writer(to_json(tree_record(results.tree)))
-    if name == "plot":
-        return lambda stream: _plot(
-            results.tree,
-            results.reading.strips,
-            results.options,
-            stream,
-            writing.picture_format(path),
-        )
+    if name in ("plot", "heatmap"):
+        write = pictures.write_tree if name == "plot" else pictures.write_heatmap
+        return lambda stream: write(results, stream, writing.picture_format(path))
     return writing.rows_writer(results.rows(name), path)
-
-
-def _plot(
-    tree: Multidendrogram,
-    strips: pd.DataFrame | None,
-    options: Namespace,
-    stream: IO[bytes],
-    format: str,
-) -> None:
-    import matplotlib
-
-    matplotlib.use("Agg")
-    import matplotlib.pyplot as plt
-
-    cut: dict[str, Any] = {"ties": options.ties, "numbering": options.numbering}
-    if options.k:
-        cut["k"] = options.k[0]
-    elif options.height:
-        cut |= {"h": options.height[0], "bound": options.bound}
-    ax = tree.reorder("canonical").plot(
-        orientation=options.orientation, fusion=options.fusion, strips=strips, **cut
-    )
-    ax.figure.figure.savefig(stream, format=format, dpi=200)
-    plt.close(ax.figure.figure)

@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._base.labels import label_text, printable
-from .._base.spreadsheets import guarded
+from .._base.spreadsheets import csv_cell
 from .._data.condensed import pair_index
 from .._data.dist import Dist
 
 # Every string in a row is a label or a name.
 Rows: TypeAlias = Iterable[list[Any]]
 
-_NEEDS_QUOTES = re.compile('[,;\t"\r\n]')
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 1_048_576, 16_384, 32_767
 # What XML cannot hold, and what would be taken for the escape that stands for it.
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -41,8 +40,7 @@ def write_delimited(rows: Rows, stream: IO[bytes], separator: str, *, is_shown: 
     """`is_shown` says that a person reads it, on a terminal that would obey escape codes."""
 
     def spelled(label: str, at: int) -> str:
-        text = guarded(printable(label) if is_shown else label, starts_line=at == 0)
-        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+        return csv_cell(printable(label) if is_shown else label, starts_line=at == 0)
 
     for row in rows:
         cells = (spelled(x, at) if isinstance(x, str) else _number(x) for at, x in enumerate(row))

@@ -76,8 +76,12 @@ def _check_writable(path: str, flag: str) -> None:
 
 
 def _check_ending(name: str, path: str, flag: str) -> None:
-    if name == "plot" and _ending(path) not in _PICTURES and not is_stream(path):
-        raise ValueError(f"{flag} must end in .png, .svg or .pdf")
+    if name == "plot" and _ending(path) == ".html":
+        from .._plot.page.explore import require_bokeh
+
+        require_bokeh()
+    elif name in ("plot", "heatmap") and _ending(path) not in _PICTURES and not is_stream(path):
+        raise ValueError(f"{flag} must end in .png, .svg or .pdf{', or .html' * (name == 'plot')}")
     if name in TABLES and is_workbook(path):
         tables.require_workbook()
     elif _ending(path) in (".xlsx", ".xls", ".gz"):
@@ -109,7 +113,7 @@ def write_all(targets: dict[str, str], writers: dict[str, Writer]) -> None:
 
 
 def picture_format(path: str) -> str:
-    return _ending(path)[1:] if _ending(path) in _PICTURES else "png"
+    return _ending(path)[1:] if _ending(path) in (*_PICTURES, ".html") else "png"
 
 
 def text_writer(text: str) -> Writer:

@@ -1,6 +1,5 @@
 """Drawing a layout on an axes, in any orientation and with a few collections."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
@@ -9,26 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
-from matplotlib.ticker import MaxNLocator
 
 from .._base.types import Floats, Integers
 from .._tree.layout import Layout, outline, rectangles
 from .colors import Coloring, Theme, text_on
-from .lettering import PLAIN, style_font, text_width
+from .height_scale import HeightScale, tick_text
+from .lettering import LEADER, PLAIN, Lettering, style_font, text_width
+from .parts import Groups, Parts
 
 ORIENTATIONS = ("top", "bottom", "left", "right")
-STRIP, _STRIP_GAP = 11.0, 2.5  # points
+STRIP, STRIP_GAP = 11.0, 2.5  # points
 _HAIRLINE = 0.35
+_FEW_NODE_LABELS = 40
 _MANY_LINES, _BUNDLE = 2000, 200
 REVERSAL_DASHES = (0, (2, 1.2))
-
-
-@dataclass(frozen=True)
-class Groups:
-    roots: Integers  # cluster ids, in drawing order
-    numbers: Integers
-    colors: Floats
-    line: float | None
 
 
 class Canvas:
@@ -37,15 +30,23 @@ class Canvas:
     """
 
     def __init__(
-        self, ax: Axes, layout: Layout, orientation: str, length: float, depth: float
+        self,
+        ax: Axes,
+        layout: Layout,
+        orientation: str,
+        length: float,
+        depth: float,
+        scale: HeightScale | None = None,
     ) -> None:
+        self.scale = scale or HeightScale()
         self.ax, self.layout, self.theme = ax, layout, Theme.of(ax)
         self.is_upright = orientation in ("top", "bottom")
         self._orientation, self._length, self._depth = orientation, length, depth
         self._pitch = length / len(layout.tips)
         self._full_width = 0.75 * mpl.rcParams["lines.linewidth"]
         self.line_width = min(self._full_width, max(_HAIRLINE, 0.16 * self._pitch))
-        self._near = self._point = 0.0
+        self._near = self._edge = 0.0  # the heights at which the tips and the strips end
+        self._point = 0.0  # one point, on the scale of the heights
 
     @property
     def tip_axis(self) -> Axis:
@@ -62,17 +63,22 @@ class Canvas:
         free for a key, both in points.
         """
         ax, (near, far) = self.ax, extent
-        before, after = min(strips * (STRIP + _STRIP_GAP), self._depth / 2), 4.0
+        before, after = min(strips * (STRIP + STRIP_GAP), self._depth / 2), 4.0
         first = last = margin
         if self.is_upright:
             after += headroom
         else:
             first += headroom
-        self._near, self._point = near, (far - near) / max(1.0, self._depth - before - after)
-        self._strip = before / max(1, strips)
-        heights = (near - before * self._point, far + after * self._point)
+        rise = float(self.scale.forward(far) - self.scale.forward(near))
+        self._near, self._point = near, rise / max(1.0, self._depth - before - after)
+        self._strip, self._edge = before / max(1, strips), self._beyond(near, -before)
+        if self.scale.unit is not None:
+            set_scale = ax.set_yscale if self.is_upright else ax.set_xscale
+            set_scale("function", functions=(self.scale.forward, self.scale.inverse))
+            self.height_axis.set_major_formatter(tick_text)
+        heights = (self._edge, self._beyond(far, after))
         heights = heights if self._orientation in ("top", "right") else heights[::-1]
-        count = len(self.layout.tips)
+        count = len(self.layout.tips) + self.layout.shift[-1]
         per_point = count / max(1.0, self._length - first - last)
         places = (-0.5 - first * per_point, count - 0.5 + last * per_point)
         ax.set_xlim(places if self.is_upright else heights)
@@ -80,13 +86,7 @@ class Canvas:
 
         low, high = sorted(extent)
         room = (self._depth - before) / ((3 if self.is_upright else 4.5) * style_font())
-        ticks = np.array(
-            MaxNLocator(int(np.clip(room, 3, 7)), steps=[1, 2, 5, 10], min_n_ticks=3).tick_values(
-                low, high
-            )
-        )
-        slack = 1e-9 * (high - low)
-        self.height_axis.set_ticks(ticks[(ticks >= low - slack) & (ticks <= high + slack)])
+        self.height_axis.set_ticks(self.scale.ticks(extent, room))
         side = "left" if self.is_upright else "bottom"
         for name, spine in ax.spines.items():
             spine.set_visible(name == side)
@@ -97,6 +97,16 @@ class Canvas:
         self.tip_axis.set_ticks([])
         self.tip_axis.set_tick_params(which="both", length=0, pad=3)
         self.tip_axis.grid(False)
+
+    def draw(self, parts: Parts, band_style: tuple[Any, Any] | None) -> None:
+        """All but the frame and the tips' labels."""
+        self.branches(parts.groups)
+        if band_style is not None:
+            self.bands(*band_style)
+        if parts.groups is not None:
+            self.cut(parts.groups, boxes=parts.boxes)
+        self.strips(parts.strips, 0.85 * style_font())
+        self._label_nodes(parts.node_texts)
 
     def branches(self, groups: Groups | None) -> None:
         layout, nodes = self.layout, self.layout.nodes
@@ -118,7 +128,11 @@ class Canvas:
         forward, backward = stems[~is_reversed], stems[is_reversed]
         self._lines("stems", layout.stems(forward), colors[forward], linewidths=widths[forward])
         self._lines(
-            "bars", layout.bars(), colors[forks], linewidths=widths[forks], capstyle="projecting"
+            "bars",
+            layout.bars(),
+            colors[forks],
+            linewidths=widths[forks],
+            capstyle="projecting",
         )
         if len(backward):
             turned = layout.stems(backward)
@@ -144,6 +158,50 @@ class Canvas:
                 linewidths=0.6 * self.line_width,
             )
 
+    def mark(self, forks: Integers, color: Any) -> None:
+        if len(forks):
+            clusters, width = self.layout.nodes.n_leaves + forks, 1.4 * self.line_width
+            self._lines(
+                "marked",
+                self.layout.bars(forks),
+                to_rgba(color),
+                linewidths=width,
+                zorder=3,
+                capstyle="projecting",
+            )
+            x, y = self._placed(np.c_[self.layout.place[clusters], self.layout.height[clusters]]).T
+            self.ax.scatter(
+                x, y, (3 * width) ** 2, color=color, linewidths=0, zorder=3, gid="marks"
+            )
+
+    def leaders(self, letters: Lettering) -> None:
+        """Lines from the tips to labels that may have had to make way."""
+        if letters.tips:
+            ends = self._beyond(self._edge, -1), self._beyond(self._edge, -LEADER)
+            lines = outline((np.array(letters.tips), ends[0]), (np.array(letters.places), ends[1]))
+            self._lines("pointers", lines, self.theme.faint(0.7), linewidths=0.5, clip_on=False)
+
+    def _label_nodes(self, texts: list[str]) -> None:
+        """On a crowded tree, only those nodes are labelled that are as wide as their text."""
+        layout, size = self.layout, float(np.clip(0.5 * self._pitch, 6, 0.75 * style_font()))
+        forks = np.array([fork for fork in layout.forks.tolist() if texts[fork]], np.int64)
+        if self._pitch < size and len(forks) > _FEW_NODE_LABELS:
+            first, last = layout.spans(forks)
+            forks = forks[(last - first) * self._pitch > 2 * size]
+        offsets = {"top": (1.5, 1), "bottom": (1.5, -1), "left": (-1.5, 1), "right": (1.5, 1)}
+        right, up = offsets[self._orientation]
+        sides: Any = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
+        for cluster in layout.nodes.n_leaves + forks:
+            point = self._placed(np.array([layout.place[cluster], layout.height[cluster]]))
+            text = texts[cluster - layout.nodes.n_leaves]
+            self.ax.annotate(
+                text, point, (right, up), textcoords="offset points", size=size, **sides, **PLAIN
+            )
+
+    def band_style_of(self, parts: Parts) -> tuple[Any, Any] | None:
+        is_drawn = parts.bands and len(self.layout.banded)
+        return self.band_style(parts.band_color, parts.groups is not None) if is_drawn else None
+
     def band_style(self, color: Any, over_groups: bool) -> tuple[Any, Any]:
         """The face and edge colours of bands. Among coloured groups they are neutral."""
         if color is None:
@@ -165,7 +223,7 @@ class Canvas:
             left, right = self._group_edges(groups)
             inset = np.minimum((right - left) / 8, 1.5 * len(layout.tips) / self._length)
             peaks = -layout.sign * layout.nodes.minima(-layout.sign * layout.height)[groups.roots]
-            top = peaks + 3 * self._point if groups.line is None else groups.line
+            top = self._beyond(peaks, 3) if groups.line is None else groups.line
             shapes = rectangles(left + inset, right - inset, self._near, top)
             self._shapes("boxes", shapes, groups.colors * [1, 1, 1, 0.06], groups.colors, 0.8)
 
@@ -177,17 +235,24 @@ class Canvas:
         for level, coloring in enumerate(colorings):
             colors = coloring.colors[order]
             colors = colors[np.lexsort([*colors.T, tip])]
-            starts = np.flatnonzero(np.r_[True, (colors[1:] != colors[:-1]).any(axis=1)])
+            differs = (colors[1:] != colors[:-1]).any(axis=1) | (np.diff(layout.shift[tip]) != 0)
+            starts = np.flatnonzero(np.r_[True, differs])
+            shift = layout.shift[tip[starts]]
             ends = np.append(starts[1:], len(order))
-            shapes = rectangles(edges[starts], edges[ends], *self._strip_heights(level))
+            shapes = rectangles(
+                edges[starts] + shift, edges[ends] + shift, *self._strip_heights(level)
+            )
             self._shapes(f"strip-{level}", shapes, colors[starts], "none", 0, antialiased=False)
-        middles = [float(np.mean(self._strip_heights(level))) for level in range(len(colorings))]
+        self._name_strips(colorings, names_size)
+
+    def _name_strips(self, colorings: list[Coloring], size: float) -> None:
+        middles = [self._strip_middle(level) for level in range(len(colorings))]
         names = [coloring.name for coloring in colorings]
         if names and names[0]:
             self.drop_first_tick()
         rotation = 0 if self.is_upright else 90
         self.height_axis.set_ticks(
-            middles, names, minor=True, size=names_size, rotation=rotation, **PLAIN
+            middles, names, minor=True, size=size, rotation=rotation, **PLAIN
         )
         self.height_axis.set_tick_params(which="minor", length=0)
         self.height_axis.grid(False, which="minor")
@@ -195,15 +260,16 @@ class Canvas:
     def drop_first_tick(self) -> None:
         """Make way for text beside the tips' end of the height axis."""
         ticks = self.height_axis.get_majorticklocs()
-        self.height_axis.set_ticks(ticks[np.abs((ticks - self._near) / self._point) > style_font()])
+        rise = self.scale.forward(ticks) - self.scale.forward(self._near)
+        self.height_axis.set_ticks(ticks[np.abs(rise / self._point) > style_font()])
 
     def number(self, groups: Groups, length: float) -> None:
         """Write each group's number on the first strip, where it fits in the axes' final length."""
         left, right = self._group_edges(groups)
         limits = self.tip_axis.get_view_interval()
         room = (right - left) * length / abs(limits[1] - limits[0])
-        middle, most = float(np.mean(self._strip_heights(0))), 0.62 * self._strip
-        for at in np.flatnonzero(room >= 3):
+        middle, most = self._strip_middle(0), 0.62 * self._strip
+        for at in np.flatnonzero((room >= 3) & self._is_colored(groups)):
             text = str(groups.numbers[at])
             sizes = (room[at] / (text_width(text, 1.1) + 0.1), most)
             if not self.is_upright:
@@ -213,43 +279,64 @@ class Canvas:
                 style = {"size": min(sizes), "color": text_on(groups.colors[at]), "weight": "bold"}
                 self.ax.text(x, y, text, ha="center", va="center_baseline", **style, **PLAIN)
 
+    def _is_colored(self, groups: Groups) -> Any:
+        return (groups.colors != self.theme.grey).any(axis=1)
+
     def _group_edges(self, groups: Groups) -> tuple[Floats, Floats]:
         edges, nodes = self.layout.leaf_edges(), self.layout.nodes
         starts = nodes.start[groups.roots]
         return edges[starts], edges[starts + nodes.size[groups.roots]]
 
     def _strip_heights(self, level: int) -> tuple[float, float]:
-        start = level + _STRIP_GAP / (STRIP + _STRIP_GAP)
-        step = self._strip * self._point
-        return self._near - start * step, self._near - (level + 1) * step
+        start = level + STRIP_GAP / (STRIP + STRIP_GAP)
+        return self._beyond(self._near, -start * self._strip), self._beyond(
+            self._near, -(level + 1) * self._strip
+        )
+
+    def _strip_middle(self, level: int) -> float:
+        return float(self.scale.inverse(np.mean(self.scale.forward(self._strip_heights(level)))))
+
+    def _beyond(self, heights: Any, points: float) -> Any:
+        """The heights that many points nearer to the root."""
+        return self.scale.inverse(self.scale.forward(heights) + points * self._point)
+
+    def _pieces(self, shapes: Floats) -> list[tuple[Any, Floats]]:
+        """The shapes as they are to be drawn: in batches, each with which of them it has."""
+        return [(slice(None), shapes)]
 
     def _placed(self, points: Floats) -> Any:
         return points if self.is_upright else points[..., ::-1]
 
     def _lines(self, name: str, segments: Floats, colors: Any, **style: Any) -> None:
         style = {"linewidths": self.line_width, "capstyle": "butt", "zorder": 2} | style
-        paths = self._placed(segments)
-        if len(paths) > _MANY_LINES:
-            paths, colors, style["linewidths"] = _bundled(paths, colors, style["linewidths"])
-        self.ax.add_collection(
-            LineCollection(paths, colors=colors, gid=name, **style), autolim=False
-        )
+        all_widths = np.broadcast_to(style.pop("linewidths"), len(segments))
+        for which, piece in self._pieces(segments):
+            paths, widths = self._placed(piece), all_widths[which]
+            own: Any = np.broadcast_to(colors, (len(segments), 4))[which]
+            if len(paths) > _MANY_LINES:
+                paths, own, widths = _bundled(paths, own, widths)
+            lines = LineCollection(
+                paths, colors=own, linewidths=widths if len(widths) else None, gid=name, **style
+            )
+            self.ax.add_collection(lines, autolim=False)
 
     def _shapes(
         self, name: str, shapes: Floats, faces: Any, edges: Any, width: float, **style: Any
     ) -> None:
-        polygons = PolyCollection(
-            self._placed(shapes),
-            facecolors=faces,
-            edgecolors=edges,
-            linewidths=width,
-            gid=name,
-            **style,
-        )
-        self.ax.add_collection(polygons, autolim=False)
+        for which, piece in self._pieces(shapes):
+            face, edge = (x[which] if np.ndim(x) == 2 else x for x in (faces, edges))
+            polygons = PolyCollection(
+                self._placed(piece),
+                facecolors=face,
+                edgecolors=edge,
+                linewidths=width,
+                gid=name,
+                **style,
+            )
+            self.ax.add_collection(polygons, autolim=False)
 
 
-def _bundled(segments: Floats, colors: Any, widths: Any) -> tuple[list[Floats], Floats, Floats]:
+def _bundled(segments: Floats, colors: Any, widths: Any) -> tuple[list[Floats], Floats, Any]:
     """Lines that look alike as a few broken paths, since PDF and SVG take their time over each."""
     looks = np.empty((len(segments), 5))
     looks[:, :4], looks[:, 4] = np.round(colors, 2), np.round(widths, 2)

@@ -51,9 +51,13 @@ class Theme:
         shades = [colors, 0.55 * colors + 0.45, colors * [0.6, 0.6, 0.6, 1]]
         return np.concatenate(shades).take(first + np.arange(count), axis=0, mode="wrap")
 
-    def cycle(self, count: int) -> Floats:
-        """Colours for groups that stand side by side, all strong enough for thin lines."""
-        return self.palette(len(_PALETTE)).take(np.arange(count), axis=0, mode="wrap")
+    def strong(self) -> Floats:
+        """The colours for groups, all strong enough for thin lines."""
+        return self.palette(len(_PALETTE))
+
+    @property
+    def grey(self) -> Floats:
+        return self.faint(0.33)
 
 
 def luminance(colors: Floats) -> Any:

@@ -1,28 +1,32 @@
 """`heatmap`: a table or a proximity matrix, with trees on its rows and columns."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
+from .._base.checks import check_whole
+from .._base.errors import TieWarning, warn
 from .._base.labels import printable
-from .._base.types import Floats
+from .._base.types import Floats, Integers
+from .._tree.cut import cut_tree
 from .._tree.layout import lay_out
 from .._tree.multidendrogram import Multidendrogram, tree_face
 from .._tree.record import tree_record
 from . import lettering, sizing
 from .canvas import STRIP, Canvas
 from .colors import Coloring, Theme, colorings, with_labels
+from .heatmap_cells import cell_texts, draw_cells, hatching, widest, write_cells
 from .heatmap_data import Margin, arrange
 from .legend import Legend
 
 # In points.
 _PAD, _TREE, _GAP, _BAR, _BAR_ROOM = 10.0, 95.0, 3.0, 9.0, 64.0
+_BLOCK_GAP = 4.0
 
 
 class Heatmap(NamedTuple):
@@ -44,6 +48,9 @@ def heatmap(
     col_tree: Multidendrogram | bool = True,
     row_colors: Any = None,
     col_colors: Any = None,
+    row_k: int | None = None,
+    col_k: int | None = None,
+    annot: bool | str = False,
     cmap: Any = None,
     vmin: float | None = None,
     vmax: float | None = None,
@@ -71,6 +78,10 @@ def heatmap(
         leave that margin as it is.
     row_colors, col_colors : Series, DataFrame or list, optional
         Values or colours to show as strips, as in `plot`. A list is in the order of the data.
+    row_k, col_k : int, optional
+        Part that many groups of the tree by gaps. If a tie skips it, fewer, with a warning.
+    annot : bool or str
+        Write the numbers in the cells; a format such as ".1f" says how.
     cmap, vmin, vmax
         As in matplotlib's `imshow`. Values of both signs get a diverging map around zero.
     figsize : (float, float), optional
@@ -97,6 +108,10 @@ def heatmap(
         col_tree,
         {"method": method, "tiebreak": tiebreak, **options},
     )
+    blocks, texts = (
+        (_blocks(rows, row_k, "row_k"), _blocks(columns, col_k, "col_k")),
+        cell_texts(cells, annot),
+    )
     theme, font = Theme.of(), 0.85 * lettering.style_font()
     is_repeat = col_colors is row_colors
     row_colors = with_labels(row_colors, rows.labels, "row_colors")
@@ -109,21 +124,25 @@ def heatmap(
 
     keyed = row_strips + col_strips
     if np.isnan(cells).any():
-        keyed.append(Coloring("", cells[:0], [("missing", _hatching(theme))]))
+        keyed.append(Coloring("", cells[:0], [("missing", hatching(theme))]))
     bar_room = _BAR_ROOM * font / 8.5
 
     # Labels take their room from the cells, whose size in turn sets the font: a few rounds settle
     # that in a figure of a given size.
     width, height, longest = (
-        _natural(len(col_texts)),
-        _natural(len(row_texts)),
+        max(_natural(len(col_texts)), len(col_texts) * font * widest(texts)),
+        max(_natural(len(row_texts)), len(row_texts) * font * 1.5 * bool(texts)),
         sizing.LONGEST_LABEL,
     )
     if figsize is not None:
         width, height, longest = 72 * figsize[0], 72 * figsize[1], 15 * min(figsize)
     for _ in range(1 if figsize is None else 3):
-        row_letters = lettering.fit(row_texts, height, longest, may_lie_along=False)
-        col_letters = lettering.fit(col_texts, width, longest, may_lie_along=True)
+        row_letters = lettering.fit(
+            row_texts, height - _gaps(blocks[0], height), longest, may_lie_along=False
+        )
+        col_letters = lettering.fit(
+            col_texts, width - _gaps(blocks[1], width), longest, may_lie_along=True
+        )
         legend = Legend(keyed, height)
         right = max(row_letters.depth, _names(col_strips, font), 3 * font)
         below = max(col_letters.depth, _names(row_strips, font), 2 * font)
@@ -140,15 +159,17 @@ def heatmap(
         return figure.add_axes(tuple(np.array(box) / np.tile(size, 2)))
 
     axes = {"heatmap": add_axes(x, y, width, height)}
-    image = _draw_cells(axes["heatmap"], cells, theme, cmap, vmin, vmax)
-    row_letters.write(axes["heatmap"].yaxis)
-    col_letters.write(axes["heatmap"].xaxis)
+    shifts = _shift(blocks[0], height), _shift(blocks[1], width)
+    image = draw_cells(axes["heatmap"], cells, shifts, theme, cmap, vmin, vmax)
+    write_cells(axes["heatmap"], image, cells, shifts, texts)
+    _moved(row_letters, shifts[0]).write(axes["heatmap"].yaxis)
+    _moved(col_letters, shifts[1]).write(axes["heatmap"].xaxis)
     if left:
         axes["row_tree"] = add_axes(_PAD, y, left - _GAP, height)
-        _draw_margin(axes["row_tree"], rows, row_strips, "left", font)
+        _draw_margin(axes["row_tree"], rows, row_strips, shifts[0], "left", font)
     if top:
         axes["col_tree"] = add_axes(x, y + height + _GAP, width, top - _GAP)
-        _draw_margin(axes["col_tree"], columns, col_strips, "top", font)
+        _draw_margin(axes["col_tree"], columns, col_strips, shifts[1], "top", font)
     bar = min(height, 130.0)
     axes["colorbar"] = add_axes(x + width + right + _PAD, y + height - bar, _BAR, bar)
     colorbar = figure.colorbar(image, cax=axes["colorbar"])
@@ -165,6 +186,37 @@ def _face(margin: Margin, given: list[Multidendrogram]) -> Multidendrogram | Non
     if margin.tree is None:
         return None
     return next((x for x in given if tree_record(x) is margin.tree), None) or tree_face(margin.tree)
+
+
+def _blocks(margin: Margin, k: int | None, name: str) -> Integers:
+    """How many gaps come before each row, as drawn."""
+    if k is None:
+        return np.zeros(len(margin.order), np.int64)
+    if margin.tree is None:
+        raise ValueError(f"{name} cuts a tree, and that side has none")
+    count = check_whole(name, k, 1, len(margin.order))
+    groups = cut_tree(margin.tree, count, ties="fewer").to_numpy()[margin.tree.nodes.order]
+    if groups.max() < count:
+        warn(
+            f"a tie skips {name}={k}, so there are {groups.max()} blocks; "
+            'tiebreak="data" has every k',
+            TieWarning,
+        )
+    return np.asarray(pd.factorize(groups)[0], np.int64)
+
+
+def _gaps(blocks: Integers, length: float) -> float:
+    """The points that all the gaps of one side take."""
+    return float(min(blocks[-1] * _BLOCK_GAP, length / 6))
+
+
+def _shift(blocks: Integers, length: float) -> Floats:
+    gaps = _gaps(blocks, length)
+    return np.asarray(blocks / max(1, blocks[-1]) * gaps * len(blocks) / (length - gaps), float)
+
+
+def _moved(letters: lettering.Lettering, shift: Floats) -> lettering.Lettering:
+    return replace(letters, places=[at + shift[at] for at in range(len(letters.texts))])
 
 
 def _strip_labels(margin: Margin) -> pd.Index:
@@ -187,38 +239,9 @@ def _natural(count: int) -> float:
     return max(labelled, min(28.0 * count, 280.0), 60.0)
 
 
-def _hatching(theme: Theme) -> dict[str, Any]:
-    return {"hatch": "xxxxx", "facecolor": theme.faint(0.1), "edgecolor": theme.faint(0.5), "lw": 0}
-
-
-def _draw_cells(ax: Axes, cells: Floats, theme: Theme, cmap: Any, vmin: Any, vmax: Any) -> Any:
-    missing = np.isnan(cells)
-    low, high = (float(pick(cells, where=~missing, initial=0)) for pick in (np.min, np.max))
-    if cmap is None and low < 0 < high:
-        cmap, reach = "RdBu_r", max(-low, high)
-        vmin, vmax = -reach if vmin is None else vmin, reach if vmax is None else vmax
-    if missing.any():
-        ax.add_patch(Rectangle((0, 0), 1, 1, transform=ax.transAxes, zorder=-1, **_hatching(theme)))
-    # With more cells than pixels, each pixel shows a mean instead of one cell picked at random.
-    is_dense = (np.array(cells.shape[::-1]) > ax.bbox.size).any()
-    image = ax.imshow(
-        cells,
-        mpl.colormaps.get_cmap(cmap).with_extremes(bad=(0, 0, 0, 0)),
-        vmin=vmin,
-        vmax=vmax,
-        aspect="auto",
-        origin="upper",
-        interpolation="hanning" if is_dense and min(cells.shape) > 100 else "nearest",
-    )
-    ax.grid(False)
-    ax.minorticks_off()
-    ax.spines[:].set_visible(False)
-    ax.yaxis.tick_right()
-    ax.tick_params(length=0, pad=3)
-    return image
-
-
-def _draw_margin(ax: Axes, margin: Margin, strips: list[Coloring], side: str, font: float) -> None:
+def _draw_margin(
+    ax: Axes, margin: Margin, strips: list[Coloring], shift: Floats, side: str, font: float
+) -> None:
     length, depth = sizing.size_of(ax)[:: 1 if side == "top" else -1]
     ax.grid(False)
     ax.patch.set_visible(False)
@@ -226,7 +249,7 @@ def _draw_margin(ax: Axes, margin: Margin, strips: list[Coloring], side: str, fo
     if margin.tree is None:
         _draw_bare_strips(ax, strips, side, font)
         return
-    canvas = Canvas(ax, lay_out(margin.tree), side, length, depth)
+    canvas = Canvas(ax, lay_out(margin.tree, shift=shift), side, length, depth)
     canvas.frame(canvas.layout.extent(bands=True), len(strips), 0, 0)
     canvas.branches(None)
     canvas.bands(*canvas.band_style(None, over_groups=bool(strips)))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import check_choice
-from .._base.errors import DataWarning, warn
+from .._base.errors import AdvisingError, DataWarning, warn
 from .._base.labels import is_default_range, label_ranks, positions, show_some
 from .._base.progress import reporting
 from .._base.system import thread_count
@@ -55,8 +55,14 @@ def arrange(
     if scale is not None and check_choice("scale", scale, ("row", "column", "none")) == "none":
         scale = None
     is_optimal = check_choice("order", order, ("canonical", "optimal")) == "optimal"
-    given = read_input(data, kind)
     row_tree, col_tree = (_as_record(tree) for tree in (row_tree, col_tree))
+    try:
+        given = read_input(data, kind)
+    except AdvisingError:
+        # What a square holds matters only if something is to be clustered.
+        if kind != "auto" or row_tree is True or col_tree is True:
+            raise
+        given = read_input(data, "observations")
     if isinstance(given, Condensed):
         if scale is not None:
             raise ValueError("scale is for tables of observations, not for a proximity matrix")

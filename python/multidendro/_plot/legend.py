@@ -1,13 +1,17 @@
-"""The legend of colourings."""
+"""The legend of colourings, and the key to what a reader may not have seen in a dendrogram."""
 
 import math
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.legend import Legend as Key
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
-from .colors import Coloring
+from .._tree.layout import Layout
+from .canvas import REVERSAL_DASHES
+from .colors import Coloring, Theme
 from .lettering import PLAIN, style_font, text_width
 
 _SPACING = 1.5
@@ -57,6 +61,31 @@ class Legend:
         )
         for artist, (text, _, is_title) in zip(legend.get_texts(), self._rows, strict=True):
             artist.set(text=_clipped(text), fontweight="bold" if is_title else "normal", **PLAIN)
+
+
+def key_handles(layout: Layout, theme: Theme, band_style: tuple[Any, Any] | None) -> list[Any]:
+    handles: list[Any] = []
+    if band_style is not None:
+        face, edge = band_style
+        handles.append(Patch(facecolor=face, edgecolor=edge, lw=0.4, label="fusion interval"))
+    if layout.is_reversed(layout.branches).any():
+        ink: Any = theme.faint(0.85)
+        handles.append(Line2D([], [], color=ink, lw=1, ls=REVERSAL_DASHES, label="reversal"))
+    return handles
+
+
+def draw_key(ax: Axes, handles: list[Any], place: Any, columns: int = 2) -> None:
+    if not handles:
+        return
+    size = min(10.0, 0.8 * style_font("legend.fontsize"))
+    style: dict[str, Any] = {
+        "fontsize": size,
+        "frameon": False,
+        "borderpad": 0,
+        "handlelength": 1.6,
+    }
+    texts = [handle.get_label() for handle in handles]
+    ax.add_artist(Key(ax, handles, texts, loc=place, ncols=columns, borderaxespad=0.2, **style))
 
 
 def _swatch(look: Any) -> Patch:

@@ -1,9 +1,10 @@
 """Fitting labels into the room there is. All lengths are in points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axis import Axis, YAxis
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -11,6 +12,7 @@ from matplotlib.textpath import text_to_path
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 LINE_SPACING = 1.25
 MOST_LABELS = 300
+LEADER = 12.0  # the room for the line from a tip to a label that had to make way
 _SMALLEST_FONT = 4.5
 
 
@@ -35,16 +37,21 @@ class Lettering:
     size: float = 0.0
     width: float = 0.0  # of the widest
     lies_along: bool = False  # the axis, instead of sticking out from it
+    tips: list[int] = field(default_factory=list)  # of the texts, if only some have one
+    places: list[float] = field(default_factory=list)  # of the texts, if not 0, 1, 2 and so on
 
     @property
     def depth(self) -> float:
         """How far the labels reach from their axis."""
-        return (self.size if self.lies_along else self.width) + 4 if self.texts else 0.0
+        own = (self.size if self.lies_along else self.width) + LEADER * bool(self.tips)
+        return own + 4 if self.texts else 0.0
 
     def write(self, axis: Axis) -> None:
+        if self.tips:
+            axis.set_tick_params(pad=3 + LEADER)
         upright = self.lies_along or isinstance(axis, YAxis)
         axis.set_ticks(
-            range(len(self.texts)),
+            self.places or range(len(self.texts)),
             self.texts,
             size=self.size,
             rotation=0 if upright else 90,
@@ -65,6 +72,20 @@ def fit(texts: list[str], length: float, depth: float, *, may_lie_along: bool) -
         size = max(min(size, 6.0), depth / max(widths))
         texts = [_shortened(x, w, depth / size) for x, w in zip(texts, widths, strict=True)]
     return Lettering(texts, size, min(depth, max(widths) * size))
+
+
+def fit_chosen(chosen: dict[int, str], count: int, length: float, depth: float) -> Lettering:
+    """Labels for a few of `count` tips, moved apart where they would overlap."""
+    room = min(length, len(chosen) * 0.85 * style_font() * LINE_SPACING)
+    letters = fit(list(chosen.values()), room, depth - LEADER, may_lie_along=False)
+    if not letters.texts:
+        return letters
+    steps = letters.size * LINE_SPACING * count / length * np.arange(len(chosen))
+    # Once the steps are taken off, the places only have to rise. Push both ways, and meet halfway.
+    wanted = np.array(list(chosen)) - steps
+    level = (np.maximum.accumulate(wanted) + np.minimum.accumulate(wanted[::-1])[::-1]) / 2
+    places = level.clip(0, max(0, count - 1 - steps[-1])) + steps
+    return replace(letters, tips=list(chosen), places=places.tolist())
 
 
 def _shortened(text: str, width: float, most: float) -> str:

@@ -26,6 +26,7 @@ class Layout:
     forks: Integers  # the nodes, from 0, that are drawn
     place: Floats  # of each cluster that is drawn
     height: Floats  # of each cluster that is drawn
+    shift: Floats  # of each tip, by the gaps before it
 
     @property
     def branches(self) -> Integers:
@@ -51,11 +52,9 @@ class Layout:
         place = self.place[clusters]
         return outline((place, self.height[clusters]), (place, self.parent_height(clusters)))
 
-    def bars(self) -> Floats:
-        (first, last), height = (
-            self.spans(self.forks),
-            self.height[self.nodes.n_leaves + self.forks],
-        )
+    def bars(self, forks: Integers | None = None) -> Floats:
+        forks = self.forks if forks is None else forks
+        (first, last), height = self.spans(forks), self.height[self.nodes.n_leaves + forks]
         return outline((first, height), (last, height))
 
     @property
@@ -96,13 +95,15 @@ def lay_out(
     fusion: str = "height",
     hang: float | None = None,
     hidden: Flags | None = None,
+    shift: Floats | None = None,
 ) -> Layout:
     """`hidden` marks the nodes inside collapsed groups."""
     nodes, n = tree.nodes, tree.nodes.n_leaves
     hidden = np.zeros(len(nodes), bool) if hidden is None else hidden
     tips, forks = group_roots(nodes, hidden), np.flatnonzero(~hidden)
     places = np.full(n + len(nodes), np.nan)
-    places[tips] = np.arange(len(tips))
+    shift = np.zeros(len(tips)) if shift is None else shift
+    places[tips] = np.arange(len(tips)) + shift
     place = places.tolist()
     firsts, lasts = (
         nodes.children[nodes.offsets[forks]],
@@ -117,7 +118,7 @@ def lay_out(
         drop = hang * np.abs(values - base).max()
         above = tree.sign * (values[nodes.parent[:n]] - base)
         height[:n] = base + tree.sign * np.maximum(above - drop, np.minimum(above, 0))
-    return Layout(nodes, base, tree.sign, tips, forks, np.array(place), height)
+    return Layout(nodes, base, tree.sign, tips, forks, np.array(place), height, shift)
 
 
 def cut_height(layout: Layout, joined: Flags) -> float | None:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._data.dist import Dist
+    from .._plot.page.explore import Page
 
 
 class Multidendrogram(TreeFace):
@@ -275,6 +276,37 @@ class Multidendrogram(TreeFace):
         from .._plot.dendrogram import plot
 
         return plot(self, **options)
+
+    def explore(
+        self,
+        *,
+        k: int | None = None,
+        h: float | None = None,
+        strips: Any = None,
+        height_scale: str = "linear",
+    ) -> Page:
+        """A page on which to zoom, search, hover and move the cut. It needs the `explore` extra.
+
+        Parameters
+        ----------
+        k, h
+            The cut that it opens with.
+        strips, height_scale
+            As in `multidendro.plot`.
+
+        Returns
+        -------
+        object
+            A notebook shows it. Its `save(path)` writes one HTML file that works offline.
+
+        Examples
+        --------
+        >>> import multidendro as md
+        >>> md.hclust_multi([[0], [2], [4], [7]]).explore(k=2).save("tree.html")
+        """
+        from .._plot.page.explore import Page, page_html
+
+        return Page(page_html(self._record, k, h, strips, height_scale))
 
     def to_scipy(self, fusion: Fusion = "height") -> Floats:
         """A SciPy linkage matrix, in which a wide node is a run of rows at one height.

@@ -77,7 +77,7 @@ def test_support_agrees_with_pvclust():
     for name in ("au", "bp"):
         theirs, error = np.array(R["support"][name]), np.array(R["support"][f"se.{name}"])
         assert (np.abs(found[name] - theirs) <= 4 * np.hypot(found[f"{name}_se"], error)).all()
-        # pvclust made five times as many repeats. On the normal scale, errors hardly vary by chance.
+        # pvclust made five times as many repeats. On the normal scale, errors hardly vary.
         ours = found[f"{name}_se"][:-1] / norm.pdf(norm.ppf(found[name][:-1]))
         assert_allclose(ours, (error * 5**0.5)[:-1] / norm.pdf(norm.ppf(theirs[:-1])), rtol=0.1)
 

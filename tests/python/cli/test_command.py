@@ -166,7 +166,7 @@ def test_a_failure_midway_leaves_every_file_as_it_was(run, tmp_path, monkeypatch
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("multidendro._cli.cluster._plot", interrupt)
+    monkeypatch.setattr("multidendro._cli.pictures.write_tree", interrupt)
     (tmp_path / "t.nwk").write_text("old")
     status, _, err = run("table.csv --newick t.nwk --plot p.png")
     assert (status, len(err.splitlines())) == (130, 1)

@@ -137,7 +137,7 @@ def test_neighbouring_colours_differ_for_dichromats(style):
         [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
     ]
     with plt.style.context(style):
-        colors = Theme.of().cycle(40)[:, :3]
+        colors = np.tile(Theme.of().strong(), (2, 1))[:, :3]
     for vision in visions:
         seen = np.clip(colors**2.2 @ np.transpose(vision), 0, 1) ** (1 / 2.2)
         assert np.linalg.norm(np.diff(seen, axis=0), axis=1).min() > 0.15

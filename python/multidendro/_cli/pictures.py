@@ -1,0 +1,66 @@
+"""The command's pictures."""
+
+from typing import IO, Any
+
+from .._cluster.methods import KEYWORDS
+from .._data.dist import Dist
+from .._data.metrics import dist, recorded_metric
+from .._tree.record import tree_record
+from .results import Results
+
+# The values that these compare are names, whose size means nothing.
+_ON_NAMES = ("hamming", "mismatch", "gower")
+
+
+def write_tree(results: Results, stream: IO[bytes], format: str) -> None:
+    options, tree = results.options, results.tree.reorder("canonical")
+    k, h = next(iter(options.k), None), None if options.k else next(iter(options.height), None)
+    if format == "html":
+        from .._plot.page.explore import page_html
+
+        count = k and int(tree.cutree(k, ties=options.ties).max())
+        html = page_html(tree_record(tree), count, h, results.reading.strips, options.height_scale)
+        stream.write(html.encode())
+        return
+    _use_no_window()
+    names = ("ties", "numbering", "orientation", "fusion", "height_scale")
+    how = {name: getattr(options, name) for name in names}
+    bound = "height" if h is None else options.bound
+    ax = tree.plot(
+        k=k, h=h, bound=bound, strips=results.reading.strips, node_labels=results.node_labels, **how
+    )
+    _save(ax.figure.figure, stream, format)
+
+
+def write_heatmap(results: Results, stream: IO[bytes], format: str) -> None:
+    _use_no_window()
+    from .._plot.heatmap import heatmap
+
+    options, data, tree = results.options, results.reading.data, results.tree.reorder("canonical")
+    metric = recorded_metric(tree.dist_method)
+    if not isinstance(data, Dist) and (
+        metric in _ON_NAMES or any(x.kind not in "biuf" for x in data.dtypes)
+    ):
+        data = dist(data, metric or "euclidean", threads=options.threads)
+    k = int(tree.cutree(options.k[0], ties=options.ties).max()) if options.k else None
+    how: dict[str, Any] = {"col_tree": tree, "col_k": k}
+    if not isinstance(data, Dist):
+        how = {name: getattr(options, name) for name in (*KEYWORDS, "tiebreak", "threads")}
+        how |= {"kind": "observations", "metric": metric}
+    drawn = heatmap(
+        data, tree.method, row_tree=tree, row_k=k, row_colors=results.reading.strips, **how
+    )
+    _save(drawn.figure, stream, format)
+
+
+def _use_no_window() -> None:
+    import matplotlib
+
+    matplotlib.use("Agg")
+
+
+def _save(figure: Any, stream: IO[bytes], format: str) -> None:
+    import matplotlib.pyplot as plt
+
+    figure.savefig(stream, format=format, dpi=200)
+    plt.close(figure)

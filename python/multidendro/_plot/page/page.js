@@ -1,0 +1,131 @@
+// Ties the widgets of models.py to the tree. It is run after tree.js, as one module.
+/* global Tree, columns, short */
+
+const LABEL_PITCH = 10; // pixels
+const ROWS_AROUND_A_FIND = 20;
+
+function sideOf(tree, low, high, pitch) {
+  const blocks = columns("left", "right", "top", "bottom", "color");
+  const names = columns("y", "text");
+  const leaves = columns(
+    "top",
+    "bottom",
+    "label",
+    "group",
+    ...tree.strips.map((_, at) => `strip${at}`),
+  );
+  const step = Math.max(1, Math.floor(1 / pitch));
+  const last = Math.min(tree.n - 1, Math.ceil(high));
+  for (let place = Math.max(0, Math.floor(low / step) * step); place <= last; place += step) {
+    const [leaf, top, bottom] = [tree.order[place], place - 0.5, place + step - 0.5];
+    const colors = [
+      tree.groups && tree.colors[leaf],
+      ...tree.strips.map((strip) => strip.colors[leaf]),
+    ];
+    colors.forEach((color, at) => {
+      // A little overlap leaves no seams.
+      const left = at * tree.stripWidth + 2;
+      if (color) blocks.add(left, left + tree.stripWidth - 2, top, bottom + 0.7 / pitch, color);
+    });
+    if (pitch >= LABEL_PITCH) names.add(place, tree.labels[leaf]);
+    const group = String(tree.groups?.[leaf] ?? "no cut");
+    leaves.add(
+      top,
+      bottom,
+      tree.labels[leaf],
+      group,
+      ...tree.strips.map((strip) => strip.texts[leaf]),
+    );
+  }
+  return { blocks, names, leaves };
+}
+
+function save(name, text) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+export default function ({ parts, arrays, known }) {
+  const tree = new Tree(JSON.parse(known), arrays);
+  const { rows, search, height, count, slider, download, status, line, found } = parts;
+  const [stops, stopPlaces] = tree.stops;
+  const told = { cut: "Scroll to zoom, and drag to pan", find: "" };
+  let isDue = false;
+  let isSetting = false;
+
+  function draw() {
+    isDue = false;
+    const view = [rows.end, rows.start, tree.frame / (rows.start - rows.end)];
+    const drawn = { ...tree.branches(...view), ...sideOf(tree, ...view) };
+    for (const [name, { data }] of Object.entries(drawn)) parts[name].data = data;
+    status.text =
+      [`${tree.n} item${tree.n === 1 ? "" : "s"}`, told.cut, told.find].filter(Boolean).join(". ") +
+      ".";
+    download.disabled = tree.groups === null;
+  }
+
+  function redraw() {
+    if (!isDue) requestAnimationFrame(draw);
+    isDue = true;
+  }
+
+  // Widgets that follow a cut must not make one of their own.
+  function show(x, groups, h, note) {
+    isSetting = true;
+    const misses = stopPlaces.map((stop) => Math.abs(stop - x));
+    [height.value, count.value, slider.value] = [h, groups, misses.indexOf(Math.min(...misses))];
+    isSetting = false;
+    line.setv({ location: x, visible: true });
+    told.cut = `${groups} group${groups === 1 ? "" : "s"}${note}`;
+    redraw();
+  }
+
+  function cutAtHeight(h) {
+    const beyond = stops.findIndex((stop) => tree.sign * stop > tree.sign * h);
+    const at = beyond < 0 ? stops.length - 1 : Math.max(1, beyond);
+    const share = (h - stops[at - 1]) / (stops[at] - stops[at - 1]);
+    const x = stopPlaces[at - 1] + share * (stopPlaces[at] - stopPlaces[at - 1]);
+    show(x, tree.cutAtHeight(h), h, ` at height ${short(h)}`);
+  }
+
+  function cutInto(k) {
+    const cut = tree.cutInto(k);
+    show(cut.x, cut.count, null, cut.count < k && k <= tree.n ? `, since a tie skips ${k}` : "");
+  }
+
+  function jumpTo(text) {
+    const matches = text === "" ? [] : tree.find(text);
+    told.find = text === "" ? "" : `No label holds "${text}"`;
+    found.visible = matches.length > 0;
+    if (found.visible) {
+      const place = tree.start[matches[0]];
+      const span = Math.min(tree.n, 2 * ROWS_AROUND_A_FIND);
+      const first = Math.max(0, Math.min(place - ROWS_AROUND_A_FIND, tree.n - span)) - 0.5;
+      rows.setv({ start: first + span, end: first });
+      found.setv({ top: place - 0.5, bottom: place + 0.5 });
+      const others = matches.length > 1 ? `, and ${matches.length - 1} more` : "";
+      told.find = `Found ${tree.labels[matches[0]]}${others}`;
+    }
+    redraw();
+  }
+
+  function follow(widget, action) {
+    widget.properties.value.change.connect(() =>
+      isSetting || widget.value === null || action(widget.value)
+    );
+  }
+
+  follow(search, (text) => jumpTo(text.trim()));
+  follow(height, cutAtHeight);
+  follow(count, cutInto);
+  follow(slider, (at) => cutAtHeight(stops[Math.round(at)]));
+  download.on_click(() => save("groups.csv", tree.csv()));
+  rows.properties.start.change.connect(redraw);
+  rows.properties.end.change.connect(redraw);
+  if (tree.k !== null) cutInto(tree.k);
+  if (tree.h !== null) cutAtHeight(tree.h);
+  draw();
+}

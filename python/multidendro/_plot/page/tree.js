@@ -1,0 +1,134 @@
+// A tree's cuts, and the part of it that is in view. Leaves go by row, and nodes follow them.
+
+const INK = "#262626";
+const MEMBERS_SHOWN = 8;
+
+// Collects rows as the columns that Bokeh takes.
+export function columns(...names) {
+  const data = Object.fromEntries(names.map((name) => [name, []]));
+  const lists = Object.values(data);
+  return { data, add: (...row) => row.forEach((value, at) => lists[at].push(value)) };
+}
+
+export function short(value) {
+  return String(Number(value.toPrecision(6)));
+}
+
+export class Tree {
+  constructor(known, arrays) {
+    Object.assign(this, known);
+    // Bokeh's own arrays ignore the bounds of a subarray.
+    for (const [name, values] of Object.entries(arrays)) {
+      this[name] = (values instanceof Int32Array ? Int32Array : Float64Array).from(values);
+    }
+    this.n = this.labels.length;
+    this.order = new Int32Array(this.n);
+    for (let leaf = 0; leaf < this.n; leaf++) this.order[this.start[leaf]] = leaf;
+    this.colors = new Array(this.size.length).fill(INK);
+    this.groups = null;
+  }
+
+  family(cluster) {
+    return this.children.subarray(
+      this.offsets[cluster - this.n],
+      this.offsets[cluster - this.n + 1],
+    );
+  }
+
+  cutAtHeight(h) {
+    const limit = this.sign * h + this.noise * Math.abs(h);
+    return this.cut((node) => this.reach[node] <= limit);
+  }
+
+  // Where a tie skips k, the nearest cut below it.
+  cutInto(k) {
+    const formed = this.formed.findLast(([groups]) => groups <= k)[1];
+    const count = this.cut((node) => node < formed);
+    const between = formed > 0 ? this.x[this.n + formed - 1] : this.base;
+    return { count, x: (between + (this.x[this.n + formed] ?? between)) / 2 };
+  }
+
+  // Numbers the groups by their first row, as cutree does, and colours them as plot does.
+  cut(isJoined) {
+    const roots = new Int32Array(this.size.length).fill(-1);
+    for (let cluster = roots.length - 1; cluster >= 0; cluster--) {
+      const isNode = cluster >= this.n;
+      if (roots[cluster] < 0 && (!isNode || isJoined(cluster - this.n))) roots[cluster] = cluster;
+      if (isNode) { for (const child of this.family(cluster)) roots[child] = roots[cluster]; }
+    }
+    const numbers = new Map();
+    this.groups = roots.slice(0, this.n).map((root) => {
+      if (!numbers.has(root)) numbers.set(root, numbers.size + 1);
+      return numbers.get(root);
+    });
+    const colors = new Map([[-1, INK]]);
+    let turn = 0;
+    for (const leaf of this.order) {
+      if (colors.has(roots[leaf])) continue;
+      const isGrey = roots[leaf] === leaf && numbers.size > this.palette.length;
+      colors.set(roots[leaf], isGrey ? this.grey : this.palette[turn++ % this.palette.length]);
+    }
+    this.colors = Array.from(roots, (root) => colors.get(root));
+    return numbers.size;
+  }
+
+  csv() {
+    const row = (label, leaf) => `${this.cells[leaf] ?? label},${this.groups[leaf]}\n`;
+    return "label,cluster\n" + this.labels.map(row).join("");
+  }
+
+  // The labels that are the text, and then those that hold it, in drawing order.
+  find(text) {
+    const wanted = text.toLowerCase();
+    const some = Array.from(this.order).filter((leaf) =>
+      this.labels[leaf].toLowerCase().includes(wanted)
+    );
+    return some.sort((a, b) => (this.labels[b] === text) - (this.labels[a] === text));
+  }
+
+  facts(cluster) {
+    const [node, first, size] = [cluster - this.n, this.start[cluster], this.size[cluster]];
+    const some = this.order.subarray(first, first + Math.min(size, MEMBERS_SHOWN));
+    return [
+      String(node + 1),
+      `[${short(this.lower[node])}, ${short(this.upper[node])}]`,
+      `${size} items in ${this.family(cluster).length} branches`,
+      Array.from(some, (leaf) => this.labels[leaf]).join(", ") + (size > some.length ? ", …" : ""),
+    ];
+  }
+
+  // What is thinner than a pixel or so is one line, which bounds the work whatever the tree's size.
+  branches(low, high, pitch) {
+    const lines = columns("x0", "y0", "x1", "y1", "color");
+    const bands = columns("left", "right", "top", "bottom");
+    const forks = columns("x", "y", "node", "interval", "size", "members");
+    const { x, place, start, size, colors } = this;
+    const pending = size.length > 1 ? [size.length - 1] : [];
+    while (pending.length > 0) {
+      const cluster = pending.pop();
+      const family = this.family(cluster);
+      const [top, bottom] = [place[family[0]], place[family.at(-1)]];
+      const far = this.far[cluster - this.n];
+      lines.add(x[cluster], top, x[cluster], bottom, colors[cluster]);
+      if (far !== x[cluster]) bands.add(x[cluster], far, top, bottom);
+      forks.add(x[cluster], place[cluster], ...this.facts(cluster));
+      let taken = NaN;
+      for (const child of family) {
+        if (start[child] > high + 1 || start[child] + size[child] < low) continue;
+        const isOpen = child >= this.n && size[child] * pitch > 2;
+        const pixel = Math.round(place[child] * pitch);
+        if (!isOpen && pixel === taken) continue;
+        taken = pixel;
+        lines.add(
+          x[cluster],
+          place[child],
+          isOpen ? x[child] : this.base,
+          place[child],
+          colors[child],
+        );
+        if (isOpen) pending.push(child);
+      }
+    }
+    return { lines, bands, forks };
+  }
+}

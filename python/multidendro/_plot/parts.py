@@ -1,0 +1,154 @@
+"""What a picture of a tree shows, apart from how it is turned."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import is_color_like, to_hex, to_rgba_array
+
+from .._base.labels import as_labels, positions, printable
+from .._base.types import Floats, Integers
+from .._tree import cut
+from .._tree.layout import Layout, cut_height
+from .._tree.record import UNKNOWN_METHOD, Tree
+from .colors import Coloring, Theme
+from .height_scale import HeightScale
+
+_QUANTITIES = {
+    "sqeuclidean": "Squared Euclidean distance",
+    "seuclidean": "Standardised Euclidean distance",
+    "mismatch": "Mismatches",
+    "braycurtis": "Bray-Curtis distance",
+    "jensenshannon": "Jensen-Shannon distance",
+}
+
+
+@dataclass(frozen=True)
+class Groups:
+    roots: Integers  # cluster ids, in drawing order
+    numbers: Integers
+    colors: Floats
+    line: float | None
+
+    def by_number(self) -> pd.Series:
+        colors = [to_hex(color, keep_alpha=color[3] < 1) for color in self.colors]
+        return pd.Series(colors, pd.Index(self.numbers, name="group"), name="color").sort_index()
+
+
+@dataclass(frozen=True)
+class Parts:
+    layout: Layout
+    scale: HeightScale
+    title: str  # of the height axis
+    groups: Groups | None
+    boxes: bool
+    bands: bool
+    band_color: Any
+    texts: list[str]  # of every tip, or none
+    chosen: dict[int, str]  # by place: what to write even where the others have no room
+    node_texts: list[str]
+    strips: list[Coloring]
+    tints: list[Coloring]  # at most one, for the labels
+    legend: bool
+
+    @property
+    def keyed(self) -> list[Coloring]:
+        return self.strips + self.tints if self.legend else []
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        near, far = self.layout.extent(bands=self.bands)
+        line = None if self.groups is None else self.groups.line
+        return near, line if line is not None and 1 < (line - near) / (far - near) < 2 else far
+
+    def tint_at(self, place: int) -> Any:
+        """The colour of a tip's label, or None for the style's."""
+        tip = self.layout.tips[place]
+        has_tint = self.tints and tip < self.layout.nodes.n_leaves
+        return tuple(self.tints[0].colors[tip]) if has_tint else None
+
+
+def find_groups(
+    tree: Tree, layout: Layout, theme: Theme, k: Any, h: Any, palette: Any, **how: str
+) -> Groups | None:
+    if k is None and h is None:
+        return None
+    if np.ndim(k) or np.ndim(h):
+        raise ValueError("a plot shows one cut: give a single k or h")
+    by_leaf, nodes = cut.cut_tree(tree, k, h, **how).to_numpy(), tree.nodes
+    if h is None:
+        joined = cut.joined_at_k(tree, k, how["ties"])
+        line = cut_height(layout, joined)
+    else:
+        joined, line = cut.joined_at_h(tree, h, how["bound"]), float(h) if np.isfinite(h) else None
+    roots = cut.group_roots(nodes, joined)
+    numbers = by_leaf[nodes.order[nodes.start[roots]]]
+    return Groups(roots, numbers, _group_colors(numbers, nodes.size[roots], palette, theme), line)
+
+
+def _group_colors(numbers: Integers, sizes: Integers, palette: Any, theme: Theme) -> Floats:
+    if isinstance(palette, Mapping | pd.Series):
+        if not any(number in palette for number in numbers.tolist()):
+            raise ValueError("palette has no colour for any group; its keys are cutree's numbers")
+        return _as_colors([palette.get(number, theme.grey) for number in numbers.tolist()])
+    if palette is not None and (isinstance(palette, str) or not hasattr(palette, "__len__")):
+        raise ValueError(
+            f"palette must be a list of colours, or a mapping by group, not {palette!r}"
+        )
+    colors = theme.strong() if palette is None else _as_colors(list(palette))
+    if len(numbers) <= len(colors):
+        return colors[: len(numbers)] if palette is None else colors[numbers - 1]
+    # Colours repeat in drawing order, so that neighbours differ.
+    turns = np.cumsum(sizes > 1) - 1
+    return np.where((sizes > 1)[:, None], colors.take(turns, axis=0, mode="wrap"), theme.grey)
+
+
+def _as_colors(given: list[Any]) -> Floats:
+    if not given or not all(map(is_color_like, given)):
+        wrong = next((x for x in given if not is_color_like(x)), given)
+        raise ValueError(f"palette must hold matplotlib colours, not {wrong!r}")
+    return np.array([to_rgba_array(color)[0] for color in given])
+
+
+def tip_texts(tree: Tree, layout: Layout, labels: Any) -> tuple[list[str], dict[int, str]]:
+    """The text of every tip, and by place those that the caller has picked out."""
+    if labels is False:
+        return [], {}
+    own, picked = tree.labels, None
+    names: list[Any] = own.tolist()
+    if isinstance(labels, Mapping):
+        picked = [label in labels for label in names]
+        names = [labels.get(label, label) for label in names]
+    elif labels is not True and labels is not None:
+        names = _other_names(own, labels)
+    texts = ["" if labels is not True and pd.isna(x) is True else printable(x) for x in names]
+    sizes, tips = layout.nodes.size, layout.tips.tolist()
+    shown = [texts[tip] if tip < len(texts) else f"({sizes[tip]:,})" for tip in tips]
+    if picked is None:
+        picked = [bool(text) for text in texts] if "" in texts else [False] * len(texts)
+    return shown, {at: shown[at] for at, tip in enumerate(tips) if tip < len(texts) and picked[tip]}
+
+
+def _other_names(own: pd.Index, labels: Any) -> list[Any]:
+    is_some = hasattr(labels, "__len__") and not isinstance(labels, str) and len(labels) < len(own)
+    if isinstance(labels, pd.Series):
+        if is_some and labels.index.isin(own).all():
+            return [labels.get(label) for label in own]
+        return labels.iloc[positions(own, labels.index, "labels")].tolist()
+    if is_some and all(label in own for label in labels):
+        return [
+            label if is_in else None for label, is_in in zip(own, own.isin(labels), strict=True)
+        ]
+    return as_labels(labels, len(own)).tolist()
+
+
+def axis_title(tree: Tree) -> str:
+    metric, method = tree.recipe.dist_method, tree.recipe.method
+    quantity = "Similarity" if tree.is_similarity else "Distance"
+    if method.startswith(("ward", "energy")):
+        quantity = "Merge height"
+    elif metric is not None and not tree.is_similarity:
+        quantity = _QUANTITIES.get(metric, f"{printable(metric).capitalize()} distance")
+    return quantity if method == UNKNOWN_METHOD else f"{quantity} ({method} linkage)"
