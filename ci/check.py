@@ -23,12 +23,15 @@ def run(tool: str, *arguments: str | Path) -> None:
     subprocess.run(command, cwd=ROOT, env=os.environ | {"PATH": path}, check=True)
 
 
-def install() -> None:
+def pip_install(*arguments: str) -> None:
+    run("python", "-m", "pip", "install", "--quiet", "--no-compile", *arguments)
+
+
+def install_tools() -> None:
     if not TOOLS.exists():
         venv.create(ENVIRONMENT, with_pip=True)
-    run("python", "-m", "pip", "install", "--quiet", "--upgrade", "pip")
-    strict = "--config-settings=cmake.define.MULTIDENDRO_WERROR=ON"
-    run("python", "-m", "pip", "install", "--quiet", strict, "-r", "ci/requirements.txt", ".[test]")
+    pip_install("--upgrade", "pip")
+    pip_install("-r", "ci/requirements.txt")
 
 
 def lint() -> None:
@@ -64,20 +67,28 @@ def test_under_sanitizer(name: str) -> None:
 
 
 def test_cpp() -> None:
-    with ThreadPoolExecutor() as pool:
-        list(pool.map(test_under_sanitizer, SANITIZERS))
+    for name in SANITIZERS:
+        test_under_sanitizer(name)
     prefix = BUILD / "installed"
     run("cmake", "--install", BUILD / "address", "--prefix", prefix)
     build_and_test("cpp/example", "find-package", f"-DCMAKE_PREFIX_PATH={prefix}")
     build_and_test("cpp/example", "add-subdirectory", f"-DMULTIDENDRO_SOURCE={ROOT}")
 
 
+def test_python() -> None:
+    strict = "--config-settings=cmake.define.MULTIDENDRO_WERROR=ON"
+    pip_install(strict, "-r", "ci/requirements.txt", ".[test]")
+    lint()
+    run("python", "-m", "pytest", "--quiet", "--numprocesses=auto", "--maxprocesses=4")
+
+
 def main() -> int:
     try:
-        install()
-        lint()
-        test_cpp()
-        run("python", "-m", "pytest", "--quiet", "--numprocesses=auto", "--maxprocesses=4")
+        install_tools()
+        # Side by side, since each has stretches that keep only one core busy.
+        with ThreadPoolExecutor() as pool:
+            for started in [pool.submit(test_python), pool.submit(test_cpp)]:
+                started.result()
     except subprocess.CalledProcessError as error:
         return error.returncode
     return 0
