@@ -103,3 +103,16 @@ def test_a_table_and_its_matrix_have_the_same_bits_in_any_memory(method, monkeyp
         assert_same_bits(tree, md.hclust_multi(table, **method))
         monkeypatch.setenv("MULTIDENDRO_MEMORY_LIMIT", "4MB")
         assert_same_bits(tree, md.hclust_multi(distances, **method))
+
+
+def test_a_few_short_pairs_before_a_huge_tie_need_no_rows(monkeypatch):
+    table = np.c_[np.arange(3000) % 40, np.arange(3000)]
+    table[:10] = 0
+    monkeypatch.setenv("MULTIDENDRO_MEMORY_LIMIT", "8MB")
+    with tuned(folded_items=1000, pairs_an_item=1):
+        assert md.hclust_multi(table, "complete", metric="mismatch").possible_k == [
+            1,
+            40,
+            2991,
+            3000,
+        ]

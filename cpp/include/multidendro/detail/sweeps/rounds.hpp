@@ -98,16 +98,19 @@ class Rounds {
     // One tight crowd can fill the lists of data that shrink well. Where rows would be out of most
     // people's reach, that is worth a second try.
     const size_t patience = n > 5 * tuning_.folded_items ? 2 : 1;
-    for (size_t poor = 0;;) {
+    bool was_excused = false;
+    for (size_t poor = 0, asked = wanted;;) {
       const size_t before = bundles.size();
       const double least = listing.least;
+      // A round that stops short of a huge tie says little of the data. The next one takes the tie.
+      was_excused = !was_excused && !listing.pairs.empty() && listing.pairs.size() < asked;
       merge(std::move(listing), tuning_.budget(n), blocks, bundles, growth);
       if (may_repeat && bundles.size() == before) merge_huge_tie(least, blocks, bundles, growth);
       const double left = static_cast<double>(bundles.size()) / static_cast<double>(before);
-      poor = left > tuning_.poor_round ? poor + 1 : 0;
+      poor = left > tuning_.poor_round ? poor + !was_excused : 0;
       if (!may_repeat || bundles.size() <= enough || poor == patience) break;
-      const size_t more = tuning_.wanted_pairs(source, bundles.size(), options_.method);
-      listing = sweeper().list_clusters(blocks, more, Tuning::most_pairs(more));
+      asked = tuning_.wanted_pairs(source, bundles.size(), options_.method);
+      listing = sweeper().list_clusters(blocks, asked, Tuning::most_pairs(asked));
     }
     if (bundles.size() > foldable || bundles.size() == n) return false;
 
