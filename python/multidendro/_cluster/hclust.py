@@ -40,7 +40,7 @@ def hclust_multi(
     method : str
         "single", "complete", "average", "mcquitty", "centroid", "median", "centroid.D2",
         "median.D2", "ward.D", "ward.D2", "energy", "versatile", "geometric", "harmonic" or
-        "flexible", in any letter case.
+        "flexible", in any letter case, or the start of one.
     kind : {"auto", "observations", "distance", "similarity"}
         What `data` holds. "auto" raises an error rather than guess at a doubtful square table.
     metric : str or function, optional
@@ -62,11 +62,11 @@ def hclust_multi(
     power : float, optional
         Of "versatile", which has no default. It may be infinite.
     threads : int, optional
-        The default is the number of cores that the process may use. It never changes the result.
+        By default OMP_NUM_THREADS, or the cores that the process may use. It changes no result.
     progress : bool, optional
         By default a bar appears on a terminal or in a notebook after two seconds.
     client : dask.distributed.Client, optional
-        Run single linkage of observations on this client's workers.
+        Make the passes over the pairs of observations on this client's workers.
 
     Returns
     -------

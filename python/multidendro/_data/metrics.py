@@ -151,7 +151,7 @@ def dist(
     p : float
         The power of "minkowski".
     threads : int, optional
-        The default is the number of cores that the process may use.
+        By default OMP_NUM_THREADS, or the cores that the process may use.
     progress : bool, optional
         By default a bar appears on a terminal or in a notebook after two seconds.
 

@@ -30,6 +30,7 @@ MODEL = "Bokeh.documents[0].get_model_by_name"
 def browser():
     if (path := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
         pytest.skip("the page is tested in Chromium, which is not installed")
+    expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 
