@@ -116,3 +116,26 @@ def test_a_few_short_pairs_before_a_huge_tie_need_no_rows(monkeypatch):
             2991,
             3000,
         ]
+
+
+@each("method", [{"method": "complete"}, {"method": "average"}])
+def test_a_tie_just_below_a_huge_one_is_merged_whole(method):
+    arms = np.r_[np.full(580, 0.5 + 2e-9), np.full(20, 0.5)]
+    for table in (np.diag(arms), np.diag(arms[::-1])):
+        with tuned(**ON_ROWS):
+            expected = md.hclust_multi(table, kind="observations", metric="manhattan", **method)
+        with tuned(**MANY_ROUNDS):
+            tree = md.hclust_multi(table, kind="observations", metric="manhattan", **method)
+        assert len(tree.merge[0]) == 20
+        assert tree.merge == expected.merge
+
+
+@each("method", SWEPT)
+def test_rows_take_over_from_a_list_that_promises_too_little(method):
+    arms = np.random.default_rng(0).integers(1000, 2000, 200)
+    star = np.concatenate([arms[i] + arms[i + 1 :] for i in range(200)])
+    for condensed in (star, np.full(len(star), 3), np.r_[1, 2, np.full(len(star) - 2, 3)]):
+        with tuned(**ON_ROWS):
+            expected = md.hclust_multi(condensed, **method)
+        with tuned(least_items=3, pairs_an_item=1):
+            assert_same_bits(expected, md.hclust_multi(condensed, **method))

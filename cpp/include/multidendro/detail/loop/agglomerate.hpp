@@ -184,6 +184,7 @@ class Agglomeration {
 
   // For a row whose ties may go beyond its list. If it turns out to have none, it gets a new list.
   void link_by_scan(Id row, double end, Worker& worker) {
+    if (links_.count() + 1 == live()) return;
     Nearest fresh;
     Id root = row;
     bool tied = false;

@@ -30,8 +30,8 @@ class ChildDistances {
       work_ += 100 + pairs_of(groups[g].size());
     }
     extents_ = reduce<Extent>([](size_t) { return true; },
-                              [](size_t, const Stretch& stretch, Worker&) {
-                                return take_census(stretch.values, stretch.columns.size()).extent;
+                              [](size_t, const Pairs& pairs, Worker&) {
+                                return take_census(pairs.distances, pairs.count).extent;
                               });
   }
 
@@ -70,19 +70,25 @@ class ChildDistances {
  private:
   static constexpr size_t height = 64, width = 512;
 
+  // One child against some later ones.
+  struct Pairs {
+    double weight;
+    const double* weights;
+    double* distances;
+    size_t count;
+  };
+
   // True of two children and of duplicates, which then need no second look.
   bool is_uniform(size_t g) const { return extents_[g].low == extents_[g].high; }
 
   std::vector<double> sums(const Summation& terms) const {
-    const auto sum_stretch = [&](size_t g, const Stretch& stretch, Worker& worker) {
-      const size_t count = stretch.columns.size();
+    const auto sum_stretch = [&](size_t g, const Pairs& pairs, Worker& worker) {
+      const auto [weight, weights, coarse, count] = pairs;
       const Extent extent = extents_[g];
       const Grid grid = Grid::spanning(terms.largest_term(extent) * terms.weight_within(sides_[g]),
                                        static_cast<double>(pairs_of(groups_[g].size())));
-      double* coarse = stretch.values;
       double* fine = worker.columns.room<double>(count);
-      clusters_.read_weights(stretch.columns, fine);
-      terms.split(grid, extent, clusters_.weight(stretch.row), coarse, fine, count);
+      terms.split(grid, extent, weight, weights, coarse, fine, count);
       return Bins{fold(coarse, count, std::plus<>()), fold(fine, count, std::plus<>())};
     };
     std::vector<double> totals;
@@ -105,11 +111,16 @@ class ChildDistances {
       for (size_t left = top + 1; left < children.size(); left += width) {
         const Ids columns = children.slice(left, width);
         const size_t stride = columns.size() + 8;
-        const Tile tile{worker.tile.room<double>(rows.size() * stride), stride};
+        const Tile tile{worker.tile.room<double>((rows.size() + 1) * stride), stride};
+        double* weights = tile.row(rows.size());
+        clusters_.read_weights(columns, weights);
         distances_.read(rows, columns, tile, worker);
         for (size_t i = 0; i < rows.size(); ++i) {
           const size_t skip = columns.count_below(rows[i] + 1);
-          share += measure(g, Stretch{rows[i], columns.slice(skip), tile.row(i) + skip}, worker);
+          share += measure(g,
+                           Pairs{clusters_.weight(rows[i]), weights + skip, tile.row(i) + skip,
+                                 columns.size() - skip},
+                           worker);
         }
         worker.worked(rows.size() * columns.size());
       }

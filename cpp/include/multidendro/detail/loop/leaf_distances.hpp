@@ -50,18 +50,16 @@ class LeafDistances {
   void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
     if (rows.size() == 0 || columns.size() == 0) return;
     source_->read(rows, columns, out, worker);
-    for (size_t i = 0; i < rows.size(); ++i) to_working({rows[i], columns, out.row(i)});
+    for (size_t i = 0; i < rows.size(); ++i) to_working(rows[i], columns, out.row(i));
   }
 
-  void to_working(const Stretch& stretch) const {
-    if (is_working_) return;
-    scale_.to_working(stretch.values, stretch.columns.size());
-    if (!repeats_rows_) return;
-    const double wi = options_.members[stretch.row];
-    for (size_t j = 0; j < stretch.columns.size(); ++j) {
-      const double wj = options_.members[stretch.columns[j]];
-      stretch.values[j] *= 2 * (wi * wj) / (wi + wj);
-    }
+  // As `Proximities::read_run`.
+  const double* read_run(Id row, Ids columns, double* room, Worker& worker) const {
+    return working({row, columns, source_->read_run(row, columns, room, worker)}, room);
+  }
+
+  void to_working(Id row, Ids columns, double* values) const {
+    working({row, columns, values}, values);
   }
 
   // Calls visit(stretch, worker) for the working distances. Returns the census of the given ones.
@@ -74,8 +72,8 @@ class LeafDistances {
     std::vector<Share> shares(team.size());
     const auto check_and_visit = [&](const Stretch& stretch, Worker& worker) {
       shares[worker.index].census += checked_census(stretch);
-      to_working(stretch);
-      visit(stretch, worker);
+      double* room = worker.columns.room<double>(stretch.columns.size());
+      visit(Stretch{stretch.row, stretch.columns, working(stretch, room)}, worker);
     };
     sweep(*source_, team, stage, check_and_visit, part, order);
     Census census;
@@ -91,13 +89,14 @@ class LeafDistances {
     }
   }
 
+  // After the review: no working distance is below this.
+  double floor() const { return repeats_rows_ ? 0 : working_extent().low; }
+
   // After the review: what blocks of these distances can be added up within, if anything.
   std::optional<TermRange> term_range(const std::vector<double>& weights) const {
-    const auto working = [&](double given) { return is_working_ ? given : scale_.working(given); };
     const auto [lightest, heaviest] = std::minmax_element(weights.begin(), weights.end());
-    const double one = working(census_.extent.low), other = working(census_.extent.high);
     const double least = std::abs(working(lesser(census_.least, largest_double)));
-    Extent extent{lesser(one, other), greater(one, other)};
+    Extent extent = working_extent();
     if (repeats_rows_) extent = {0, extent.high * *heaviest};
     const double weight = *heaviest * static_cast<double>(weights.size());
     if (!only_compares(options_.method) && extent.magnitude() * (1 + weight * weight) > 1e300)
@@ -140,6 +139,25 @@ class LeafDistances {
  private:
   // Leaves room for means over many items before precision is lost to subnormal numbers.
   static constexpr double least_working_value = 1e-300;
+
+  double working(double given) const { return is_working_ ? given : scale_.working(given); }
+
+  Extent working_extent() const {
+    const double one = working(census_.extent.low), other = working(census_.extent.high);
+    return {lesser(one, other), greater(one, other)};
+  }
+
+  const double* working(const Stretch& given, double* room) const {
+    if (is_working_) return given.values;
+    const double* values = scale_.to_working(given.values, given.columns.size(), room);
+    if (!repeats_rows_) return values;
+    const double wi = options_.members[given.row];
+    for (size_t j = 0; j < given.columns.size(); ++j) {
+      const double wj = options_.members[given.columns[j]];
+      room[j] = values[j] * (2 * (wi * wj) / (wi + wj));
+    }
+    return room;
+  }
 
   void throw_at(double value, Team& team) const {
     sweep(*source_, team, "checking", [&](const Stretch& stretch, Worker&) {

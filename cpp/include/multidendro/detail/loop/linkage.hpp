@@ -72,11 +72,11 @@ class Summation {
                       size_t count, double* out) const = 0;
 
   // For the pairs among one node's children. `split` turns distances into the coarse parts of their
-  // terms, and the weights of the second children into the fine parts.
+  // terms, and writes the fine ones. `weights` are those of the second children.
   virtual double largest_term(Extent extent) const = 0;
   virtual double weight_within(Side side) const = 0;
-  virtual void split(Grid grid, Extent extent, double weight, double* distances, double* weights,
-                     size_t count) const = 0;
+  virtual void split(Grid grid, Extent extent, double weight, const double* weights,
+                     double* distances, double* fine, size_t count) const = 0;
   virtual double mean(double mean_term, Extent extent) const = 0;
 
  protected:
@@ -165,12 +165,12 @@ class SummationOf final : public Summation {
   double largest_term(Extent extent) const override { return formula_.largest_term(extent); }
   double weight_within(Side side) const override { return formula_.weight_within(side); }
 
-  void split(Grid grid, Extent extent, double weight, double* distances, double* weights,
-             size_t count) const override {
+  void split(Grid grid, Extent extent, double weight, const double* weights, double* distances,
+             double* fine, size_t count) const override {
     simd_for(count, [=, f = formula_](size_t j) MULTIDENDRO_INLINE {
       const Bins parts = grid.split(f.weight(weight, weights[j]) * f.term(distances[j], extent));
       distances[j] = parts.coarse;
-      weights[j] = parts.fine;
+      fine[j] = parts.fine;
     });
   }
 

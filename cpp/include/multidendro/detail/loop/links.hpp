@@ -51,6 +51,9 @@ class Links {
     return a;
   }
 
+  // How many times two sets have become one in this step.
+  size_t count() const { return count_.load(std::memory_order_relaxed); }
+
   // Ends a step: makes a node of each linked set, in order of smallest leaf.
   Groups close() {
     sorted_.clear();

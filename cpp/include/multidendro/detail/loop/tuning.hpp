@@ -10,7 +10,7 @@
 namespace multidendro::detail {
 
 struct Tuning {
-  size_t least_items = 3000;  // fewer go on rows
+  size_t least_items = 2500;  // fewer go on rows
   size_t pairs_an_item = 16;
   double looked_up = 0.25;     // the share of all pairs that a round may read one block at a time
   size_t folded_items = 8192;  // a table goes round again while far more clusters are left

@@ -34,9 +34,11 @@ class WorkingScale {
   // From here on, negative proximities are taken as zero.
   void drop_negatives() { drops_negatives_ = true; }
 
-  void to_working(double* values, size_t count) const {
+  // The result is in `room`, which may be `given`; or it is `given`, if that needs no change.
+  const double* to_working(const double* given, size_t count, double* room) const {
     const auto apply = [&](auto change) {
-      simd_for(count, [=](size_t i) MULTIDENDRO_INLINE { values[i] = change(values[i]); });
+      simd_for(count, [=](size_t i) MULTIDENDRO_INLINE { room[i] = change(given[i]); });
+      given = room;
     };
     if (drops_negatives_) apply([](double x) { return greater(x, 0.0); });
     if (sign_ < 0) apply([](double x) { return -x; });
@@ -49,12 +51,10 @@ class WorkingScale {
         return x == 0 ? 0.0 : scaled_exp(1, power * log_ratio(x, 1));
       });
     }
-  }
-
-  double working(double given) const {
-    to_working(&given, 1);
     return given;
   }
+
+  double working(double given) const { return *to_working(&given, 1, &given); }
 
   // Adding zero turns -0 into 0, whichever of the two came first in the input.
   double reported(double working) const { return sign_ * judged(working) + 0.0; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <type_traits>
 
 #include "../base/basics.hpp"
 #include "../base/simd.hpp"
@@ -17,9 +18,6 @@ class Condensed final : public Proximities {
   Condensed(const Number* values, size_t items) : Proximities(items, 0), values_(values) {}
 
   void read(Ids rows, Ids columns, Tile out, Worker&) const override {
-    if (rows.size() == 1 && columns.is_run() && columns.size() > 0 && columns[0] > rows[0]) {
-      return read_run(at(rows[0], columns[0]), columns.size(), out.cells);
-    }
     if (rows.size() * columns.size() > 256 && ascending(rows) && ascending(columns)) {
       read_own_rows(rows, columns, out);
       read_other_rows(rows, columns, out);
@@ -28,6 +26,18 @@ class Condensed final : public Proximities {
     gather_scattered(rows, columns, out, [this](Id row, Id other) {
       return row == other ? values_ : at(lesser(row, other), greater(row, other));
     });
+  }
+
+  const double* read_run(Id row, Ids columns, double* room, Worker&) const override {
+    const Number* from = at(row, columns[0]);
+    if constexpr (std::is_same_v<Number, double>) return from;
+    simd_for(columns.size(), [=](size_t j) { room[j] = static_cast<double>(from[j]); });
+    return room;
+  }
+
+  void expect_run(Id row, Ids columns) const override {
+    if (columns.size() > 0)
+      prefetch_stretch(at(row, columns[0]), at(row, columns[columns.size() - 1]));
   }
 
  private:
@@ -39,15 +49,6 @@ class Condensed final : public Proximities {
              for (size_t i = 1; i < ids.size(); ++i) falls |= ids[i] <= ids[i - 1];
              return falls == 0;
            });
-  }
-
-  // Asks for what follows as well, which then arrives while the caller is busy with this stretch.
-  void read_run(const Number* from, size_t count, double* to) const {
-    constexpr size_t ahead = 2 * stretch_of_a_matrix;
-    if (static_cast<size_t>(from - values_) + count + ahead <= pairs_of(items())) {
-      prefetch_stretch(from + ahead, from + ahead + count - 1);
-    }
-    simd_for(count, [=](size_t j) { to[j] = static_cast<double>(from[j]); });
   }
 
   void read_own_rows(Ids rows, Ids columns, Tile out) const {

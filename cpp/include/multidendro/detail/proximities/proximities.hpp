@@ -32,6 +32,15 @@ class Proximities {
   // item gets with itself has no meaning. A pair that has no proximity gets NaN.
   virtual void read(Ids rows, Ids columns, Tile out, Worker& worker) const = 0;
 
+  // For a run of later columns. The result is in `room`, or wherever the values lie already.
+  virtual const double* read_run(Id row, Ids columns, double* room, Worker& worker) const {
+    read({&row, 1}, columns, {room, columns.size()}, worker);
+    return room;
+  }
+
+  // Says that such a run will soon be read.
+  virtual void expect_run(Id /*row*/, Ids /*columns*/) const {}
+
   // An order of the items in which rows are read faster; empty if any is as good.
   virtual std::vector<Id> handy_order() const { return {}; }
 
@@ -44,20 +53,17 @@ class Proximities {
 struct Stretch {
   Id row;
   Ids columns;
-  double* values;
+  const double* values;
 };
 
 inline Census checked_census(const Stretch& stretch) {
   const Census census = take_census(stretch.values, stretch.columns.size());
   if (census.extent.is_finite()) return census;
   size_t at = 0;
-  while (std::isfinite(stretch.values[at])) ++at;
+  while (at + 1 < stretch.columns.size() && std::isfinite(stretch.values[at])) ++at;
   const auto [first, second] = std::minmax({stretch.row, stretch.columns[at]});
   throw PairError(first, second, stretch.values[at]);
 }
-
-// So short that working on one stretch of a row overlaps with fetching the next.
-inline constexpr size_t stretch_of_a_matrix = 256;
 
 // One of `count` interleaved shares of a job, so that several machines can divide it.
 struct Part {
@@ -78,7 +84,7 @@ void sweep(const Proximities& source, Team& team, const char* stage, Visit visit
   const Ids all = order.empty() ? Ids::run(ids) : Ids(ids);
   // A matrix is fastest read in memory order, and a table in blocks that stay in the cache.
   const size_t height = source.is_stored() ? 1 : std::clamp<size_t>(n / 16, 16, 256);
-  const size_t width = source.is_stored() ? stretch_of_a_matrix : 256;
+  const size_t width = source.is_stored() ? 1024 : 256;
   const size_t band = greater<size_t>(height, 16);
   team.begin_stage(stage, pairs_of(n));
   const size_t work = source.work(pairs_of(n) / part.count);
@@ -90,11 +96,16 @@ void sweep(const Proximities& source, Team& team, const char* stage, Visit visit
       size_t seen = 0;
       for (size_t left = top + 1; left < n; left += width) {
         const Ids columns = all.slice(left, width);
-        source.read(rows, columns, tile, worker);
+        const double* cells = tile.cells;
+        if (height == 1 && columns.is_run()) {
+          cells = source.read_run(rows[0], columns, tile.cells, worker);
+        } else {
+          source.read(rows, columns, tile, worker);
+        }
         for (size_t i = 0; i < rows.size(); ++i) {
           const size_t skip = greater(left, top + i + 1) - left;
           if (skip >= columns.size()) break;
-          visit(Stretch{rows[i], columns.slice(skip), tile.row(i) + skip}, worker);
+          visit(Stretch{rows[i], columns.slice(skip), cells + i * width + skip}, worker);
           seen += columns.size() - skip;
         }
         worker.worked(rows.size() * columns.size());

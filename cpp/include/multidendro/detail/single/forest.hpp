@@ -172,7 +172,7 @@ Forest span_tiles(const LeafDistances& leaves, Team& team, Part part) {
     for (size_t i = 0; i < rows.size(); ++i) {
       const size_t skip = offset == 0 ? i + 1 : 0;
       forest.census += checked_census({rows[i], columns.slice(skip), tile.row(i) + skip});
-      leaves.to_working({rows[i], columns, tile.row(i)});
+      leaves.to_working(rows[i], columns, tile.row(i));
     }
     if (offset == 0) {
       for (size_t i = 0; i < rows.size(); ++i) {

@@ -96,7 +96,10 @@ class Blocks {
 
   Ids lay_out(Ids clusters, LeafColumns& columns) const {
     size_t count = 0, at = 0;
-    for (const Id cluster : clusters) count += bundles_.size_of(cluster);
+    for (const Id cluster : clusters) {
+      count += bundles_.size_of(cluster);
+      prefetch(bundles_[cluster].leaves.data());
+    }
     columns.resize(count);
     for (size_t place = 0; place < clusters.size(); ++place) {
       const Bundle& bundle = bundles_[clusters[place]];

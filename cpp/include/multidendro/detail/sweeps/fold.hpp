@@ -63,8 +63,10 @@ class MatrixFold {
         bundles_(blocks.bundles()),
         team_(team),
         clusters_(first_ids(bundles_.size())),
+        plain_(count_plain(bundles_)),
         coarse_(out),
-        fine_(sums ? fine_memory_.room<double>(pairs_of(bundles_.size())) : nullptr),
+        fine_(sums ? fine_memory_.room<double>(pairs_of(bundles_.size()) - pairs_of(plain_))
+                   : nullptr),
         halves_(half_memory_.room<Bins>(band * bundles_.size())) {
     columns_.resize(blocks.leaves().count());
     for (const Id id : clusters_) {
@@ -82,7 +84,7 @@ class MatrixFold {
       const Ids rows = Ids(clusters_).slice(top, band);
       team_.run(rows.size(), 2 * rows.size() * n,
                 [&](size_t i, Worker& worker) { add_half(rows[rows.size() - 1 - i], worker); });
-      if (bundles_.size_of(rows[rows.size() - 1]) == 1) continue;
+      if (top < plain_) continue;
       const size_t earlier = top + rows.size() - 1;
       team_.run(blocks_of(earlier, band), 4 * earlier * band, [&](size_t task, Worker& worker) {
         for (size_t row = task * band; row < lesser(earlier, (task + 1) * band); ++row) {
@@ -94,38 +96,71 @@ class MatrixFold {
   }
 
  private:
-  static constexpr size_t band = 64;
+  static constexpr size_t band = 64, width = 512;
+
+  // The first whole bands of single leaves, whose distances to each other have no second half.
+  static size_t count_plain(const Bundles& bundles) {
+    size_t count = 0;
+    while (count + band <= bundles.size() &&
+           bundles.size_of(static_cast<Id>(count + band - 1)) == 1)
+      count += band;
+    return count;
+  }
 
   Bins* half_of(Id cluster) const { return halves_ + cluster % band * clusters_.size(); }
   size_t cell(size_t row, size_t column) const {
     return row_origin(clusters_.size(), row) + column;
   }
 
+  double* fine_at(size_t row, size_t column) const {
+    const size_t rest = clusters_.size() - plain_;
+    if (row < plain_) return fine_ + row * rest + (column - plain_);
+    return fine_ + plain_ * rest + (row_origin(rest, row - plain_) + (column - plain_));
+  }
+
   void add_half(Id cluster, Worker& worker) const {
     const Bundle& bundle = bundles_[cluster];
+    const LeafDistances& leaves = blocks_.leaves();
+    const size_t count = clusters_.size();
     RowSums& sums = blocks_.sums(worker);
-    Bins* half = half_of(cluster);
-    std::fill_n(half, clusters_.size(), sums.blank());
-    double* distances = worker.tile.room<double>(stretch_of_a_matrix);
+    Bins* half = worker.columns.room<Bins>(count);
+    const size_t first = cluster < plain_ ? cluster : 0;
+    simd_for(count - first, [bins = half + first, blank = sums.blank()](size_t j) {
+      bins[j].coarse = blank.coarse, bins[j].fine = blank.fine;
+    });
+    double* room = worker.tile.room<double>(width);
+    const Ids all = Ids::run(columns_.ids);
     for (size_t top = 0; top < bundle.leaves.size(); top += band) {
       const Ids rows = Ids(bundle.leaves).slice(top, band);
-      for (size_t left = rows[0] + 1; left < columns_.ids.size(); left += stretch_of_a_matrix) {
-        const Ids stretch = Ids::run(columns_.ids).slice(left, stretch_of_a_matrix);
-        for (const Id& leaf : rows) {
-          const size_t skip = stretch.count_below(leaf + 1), count = stretch.size() - skip;
-          if (count == 0) break;
-          blocks_.leaves().read({&leaf, 1}, stretch.slice(skip), {distances, 0}, worker);
+      for (size_t left = rows[0] + 1; left < all.size(); left += width) {
+        const Ids stretch = all.slice(left, width);
+        const Ids next = all.slice(lesser(left + width, all.size()), width);
+        for (const Id leaf : rows) {
+          const size_t skip = stretch.count_below(leaf + 1);
+          if (skip == stretch.size()) break;
+          leaves.source().expect_run(leaf, next);
           sums.add(bundle.side, blocks_.range(), bundles_.leaf_weights[leaf], columns_, left, skip,
-                   distances, count);
+                   leaves.read_run(leaf, stretch.slice(skip), room, worker), stretch.size() - skip);
         }
         sums.scatter(&columns_.places[left], stretch.size(), half);
         worker.worked(rows.size() * stretch.size());
       }
     }
-    const size_t first = cell(cluster, cluster + 1), later = clusters_.size() - cluster - 1;
-    for (size_t j = 0; j < later; ++j) coarse_[first + j] = half[cluster + 1 + j].coarse;
-    for (size_t j = 0; fine_ && j < later; ++j) fine_[first + j] = half[cluster + 1 + j].fine;
+    put_aside(cluster, half);
     team_.advance(bundle.leaves.size());
+  }
+
+  void put_aside(Id cluster, const Bins* half) const {
+    const size_t count = clusters_.size(), next = cluster + 1, first = greater(next, plain_);
+    if (cluster >= plain_) std::copy_n(half, cluster, half_of(cluster));
+    if (next == count) return;
+    simd_for(count - next, [from = half + next, to = coarse_ + cell(cluster, next)](size_t j) {
+      to[j] = from[j].coarse;
+    });
+    if (!fine_ || first == count) return;
+    simd_for(count - first, [from = half + first, to = fine_at(cluster, first)](size_t j) {
+      to[j] = from[j].fine;
+    });
   }
 
   // Joins the halves of the blocks between `row` and some clusters of the present band.
@@ -134,15 +169,19 @@ class MatrixFold {
     if (row + 4 < columns[0]) {
       const size_t ahead = cell(row + 4, columns[0]), last = ahead + columns.size() - 1;
       prefetch_stretch(coarse_ + ahead, coarse_ + last);
-      if (fine_) prefetch_stretch(fine_ + ahead, fine_ + last);
+      if (fine_) {
+        const double* fine = fine_at(row + 4, columns[0]);
+        prefetch_stretch(fine, fine + columns.size() - 1);
+      }
     }
     if (row % 4 == 0 && row + 8 < clusters_.size()) {
       for (const Id column : columns) prefetch(half_of(column) + row + 8);
     }
     const RowSums& sums = blocks_.sums(worker);
+    const double* fine = fine_ ? fine_at(row, columns[0]) : nullptr;
     Bins bins[band];
     for (size_t j = 0; j < columns.size(); ++j) {
-      const Bins waiting{coarse_[first + j], fine_ ? fine_[first + j] : 0};
+      const Bins waiting{coarse_[first + j], fine ? fine[j] : 0};
       bins[j] = sums.joined(waiting, half_of(columns[j])[row]);
     }
     sums.settle(bundles_[row].side, blocks_.range(), sides_.from(columns[0]), bins, columns.size(),
@@ -154,6 +193,7 @@ class MatrixFold {
   const Bundles& bundles_;
   Team& team_;
   std::vector<Id> clusters_;
+  size_t plain_;
   Buffer fine_memory_, half_memory_;
   double *coarse_, *fine_;
   Bins* halves_;  // for each cluster of a band, what its rows hold of each block

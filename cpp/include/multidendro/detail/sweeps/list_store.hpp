@@ -18,6 +18,10 @@
 
 namespace multidendro::detail {
 
+inline bool is_centroid(const Linkage& linkage) {
+  return linkage.uses_within() && !linkage.uses_weight();
+}
+
 class ListStore final : public Store {
  public:
   // The round ends once it would have measured more than `budget` pairs of leaves.
@@ -107,14 +111,13 @@ class ListStore final : public Store {
   };
 
   bool is_ward() const { return linkage_.uses_weight(); }
-  bool is_centroid() const { return linkage_.uses_within() && !is_ward(); }
 
   void add_node(Ids children, Side side) {
     const Id node = static_cast<Id>(successors_.size());
     successors_.push_back(node);
     sizes_.push_back(0);
     for (const Id child : children) successors_[child] = node, sizes_[node] += sizes_[child];
-    if (!is_centroid()) return spreads_.push_back(0);
+    if (!is_centroid(linkage_)) return spreads_.push_back(0);
     const double below = order_free_sum(children.size(), [&](size_t i) {
       return clusters_.weight(children[i]) * spreads_[children[i]];
     });
@@ -136,14 +139,7 @@ class ListStore final : public Store {
         if (listed_pairs_[target]++ == 0) targets_.push_back(target);
       };
       size_t known = 0;
-      for (const Id child : step.groups[g]) {
-        for (const auto& entry : lists_.of(child)) {
-          const Id target = successors_[entry.id];
-          if (target >= node || (target != entry.id && target < step.first_node)) continue;
-          meet(target);
-          known += size_t{sizes_[child]} * sizes_[entry.id];
-        }
-      }
+      for (const Id child : step.groups[g]) known += meet_neighbours(child, node, step.first_node);
       for (const Id other : loose) meet(other);
       const Side side = step.sides[g];
       if (is_ward() && side.within > threshold_ * linkage_.sums()->weight_within(side)) {
@@ -160,6 +156,22 @@ class ListStore final : public Store {
       work_ += 4 * source_.work(cost);
     }
     return true;
+  }
+
+  // Adds the targets that a child lists, without a branch. Returns the cells of those blocks.
+  size_t meet_neighbours(Id child, Id node, Id first_node) {
+    const auto& list = lists_.of(child);
+    size_t count = targets_.size(), leaves = 0;
+    targets_.resize(count + list.size());
+    for (const auto& entry : list) {
+      const Id target = targets_[count] = successors_[entry.id];
+      const size_t counts = (target < node) & ((target == entry.id) | (target >= first_node));
+      count += counts & (listed_pairs_[target] == 0);
+      listed_pairs_[target] += counts;
+      leaves += counts * sizes_[entry.id];
+    }
+    targets_.resize(count);
+    return leaves * sizes_[child];
   }
 
   // Divides a node's targets, those from `first` on, into tasks. Returns the cells of their blocks.

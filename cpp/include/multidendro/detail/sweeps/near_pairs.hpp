@@ -42,7 +42,7 @@ inline Census collect_near_pairs(const PointIndex& index, const LeafDistances& l
               census += {{total, total}, total > 0 ? total : infinity};
               double distance = index.distance(total);
               const Id row = index.row(home * bucket + own);
-              leaves.to_working({row, others.slice(at, 1), &distance});
+              leaves.to_working(row, others.slice(at, 1), &distance);
               if (distance < collector.limit()) collector.add({row, others[at], distance}, worker);
               limit = greater(wanted, census.least);
             });

@@ -63,7 +63,10 @@ class PairLists {
       list.resize(kept);
       if (kept + kept / 8 >= list.capacity()) reserve(owner, kept + 1);
     }
-    list.push_back(entry);
+    // Copied whole, the entry would wait for the two stores that made it.
+    Entry& last = list.emplace_back();
+    last.id = entry.id;
+    last.distance = entry.distance;
   }
 
   // A listed distance always goes before a measured one, from which it may differ by rounding.
@@ -82,9 +85,11 @@ class PairLists {
         double* to = out.row(i);
         if (!as_tile) std::fill_n(to, columns.size(), not_a_number);
         if (own.places[rows[i]] != absent) to[own.places[rows[i]]] = 0;
+        double* const homes[] = {&own.unwanted, to};  // spares a branch that cannot be foreseen
         for (const Entry& entry : lists_[rows[i]]) {
           const Id place = own.places[entry.id];
-          *(place != absent ? to + place : &own.unwanted) = entry.distance;
+          const Id is_wanted = place != absent;
+          homes[is_wanted][place * is_wanted] = entry.distance;
         }
         if (!as_tile) measure_missing(rows[i], columns, to, worker);
       }

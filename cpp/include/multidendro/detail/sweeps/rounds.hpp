@@ -85,12 +85,15 @@ class Rounds {
     const size_t n = source.items(), wanted = tuning_.wanted_pairs(source, n, options_.method);
     constexpr double bytes_a_pair = 72;  // listed with a margin, and then in two lists
     if (resources_.limit_is_all) require_memory(bytes_a_pair * static_cast<double>(wanted));
-    Listing listing = sweeper().list_leaves(*leaves_, wanted, Tuning::most_pairs(wanted), nearest_);
+    Listing listing = sweeper().list_leaves(*leaves_, wanted, Tuning::most_pairs(wanted));
     const std::optional<TermRange> range = leaves_->term_range(weights_);
     const auto foldable = static_cast<size_t>(tuning_.worth_folding * static_cast<double>(n));
     const size_t enough = greater<size_t>(1, lesser(foldable, tuning_.most_folded(source)));
     const bool may_repeat = !source.is_stored() && n > tuning_.most_folded(source);
-    if (!range || (!may_repeat && listing.count_lone(n) > foldable)) return false;
+    if (!range || (!may_repeat && is_hopeless(listing, foldable))) {
+      nearest_ = nearest_in(listing);
+      return false;
+    }
 
     Growth growth = growth_;
     Bundles bundles(weights_);
@@ -116,9 +119,28 @@ class Rounds {
 
     growth_ = std::move(growth);
     weights_ = bundles.weights();
-    nearest_ = {};
     if (bundles.size() > 1) fold(blocks);
     return true;
+  }
+
+  // Whether a round on these pairs is sure, or very likely, to leave too many clusters.
+  bool is_hopeless(const Listing& listing, size_t foldable) const {
+    const size_t n = leaves_->count();
+    if (listing.count_lone(n, listing.limit) > foldable) return true;
+    if (!is_centroid(*linkage_) || listing.pairs.empty() || foldable == n) return false;
+    // The spread of centroids ends their round near half of the limit.
+    const double reach = greater(listing.limit / 2, Window(leaves_->scale(), listing.least).end());
+    return 3 * listing.count_lone(n, reach) > foldable;
+  }
+
+  // So that the sweep is not lost when the run goes on with rows.
+  std::vector<Nearest> nearest_in(const Listing& listing) const {
+    std::vector<Nearest> nearest(leaves_->count(),
+                                 Nearest(greater(listing.limit, leaves_->floor())));
+    for (const auto& [one, other, distance] : listing.pairs) {
+      nearest[lesser(one, other)].offer({distance, greater(one, other)});
+    }
+    return nearest;
   }
 
   void merge(Listing listing, size_t budget, const Blocks& blocks, Bundles& bundles,
@@ -135,6 +157,8 @@ class Rounds {
   void merge_huge_tie(double least, const Blocks& blocks, Bundles& bundles, Growth& growth) {
     const double end = Window(leaves_->scale(), least).end();
     Listing listing = sweeper().list(blocks, {end, 0, /*only_connects=*/true});
+    // A list that overflowed may have missed the least pair, and then these are not all tied.
+    if (listing.least < least) return merge_huge_tie(listing.least, blocks, bundles, growth);
     listing.limit = infinity;
     merge(std::move(listing), 0, blocks, bundles, growth);
   }

@@ -45,7 +45,7 @@ struct Listing {
   std::vector<ShortPair> pairs;
   double limit = infinity;
   bool is_capped = false;   // the next rung has too many
-  double least = infinity;  // also of those that had to be dropped
+  double least = infinity;  // of the pairs that came, also if they had to be dropped
 
   double nth_distance(size_t place) {
     const auto nth = pairs.begin() + static_cast<std::ptrdiff_t>(place);
@@ -67,10 +67,12 @@ struct Listing {
     is_capped = true;
   }
 
-  // How many of the clusters are in no pair, and so will outlast the round.
-  size_t count_lone(size_t clusters) const {
+  // How many of the clusters are in no pair below `reach`.
+  size_t count_lone(size_t clusters, double reach) const {
     std::vector<unsigned char> is_lone(clusters, true);
-    for (const ShortPair& pair : pairs) is_lone[pair.first] = is_lone[pair.second] = false;
+    for (const ShortPair& pair : pairs) {
+      if (pair.distance < reach) is_lone[pair.first] = is_lone[pair.second] = false;
+    }
     return static_cast<size_t>(std::count(is_lone.begin(), is_lone.end(), true));
   }
 

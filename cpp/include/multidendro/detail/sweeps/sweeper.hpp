@@ -3,7 +3,6 @@
 
 #include <vector>
 
-#include "../loop/nearest.hpp"
 #include "errands.hpp"
 #include "fold.hpp"
 #include "near_pairs.hpp"
@@ -16,10 +15,8 @@ class Sweeper {
   Sweeper(const Linkage& linkage, Team& team, Courier courier)
       : linkage_(linkage), team_(team), courier_(std::move(courier)) {}
 
-  // The first pass, which checks the input. Where it can it also fills in `nearest`, so that the
-  // pass is not lost if the run goes on with rows.
-  Listing list_leaves(LeafDistances& leaves, size_t wanted, size_t most,
-                      std::vector<Nearest>& nearest) const {
+  // The first pass, which checks the input.
+  Listing list_leaves(LeafDistances& leaves, size_t wanted, size_t most) const {
     const auto index =
         courier_ || leaves.repeats_rows() ? std::nullopt : index_of(leaves.source(), team_);
     const std::vector<Id> order = leaves.source().handy_order();
@@ -31,14 +28,12 @@ class Sweeper {
       } else if (index) {
         census = collect_near_pairs(*index, leaves, collector, team_);
       } else {
-        nearest.assign(order.empty() ? leaves.count() : 0, {});
-        const auto visit = [&](const Stretch& stretch, Worker& worker) {
+        const auto offer = [&](const Stretch& stretch, Worker& worker) {
           collector.offer(stretch, worker);
-          if (order.empty()) nearest[stretch.row].offer(stretch.values, stretch.columns);
         };
-        census = leaves.survey(team_, stage, {}, visit, order);
+        census = leaves.survey(team_, stage, {}, offer, order);
       }
-      if (leaves.review(census, team_)) return list_leaves(leaves, wanted, most, nearest);
+      if (leaves.review(census, team_)) return list_leaves(leaves, wanted, most);
       Listing listing = collector.finish();
       if (listing.settle(wanted)) return listing;
     }

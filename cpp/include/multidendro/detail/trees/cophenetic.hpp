@@ -86,14 +86,14 @@ inline Fit measure_fit(const Proximities& given, const Proximities& tree, double
   std::vector<Fit> rows(given.items());
   sweep(given, team, "measures", [&](const Stretch& stretch, Worker& worker) {
     const size_t count = stretch.columns.size();
-    double *c = worker.columns.room<double>(count), *d = stretch.values;
+    double *c = worker.columns.room<double>(2 * count), *d = c + count;
     tree.read({&stretch.row, 1}, stretch.columns, {c, count}, worker);
     Fit fit;
     fit.extent_d = checked_census(stretch).extent;
     fit.pairs = static_cast<double>(count);
     for (size_t j = 0; j < count; ++j) {
       fit.mean_c += c[j] *= factor;
-      fit.mean_d += d[j] *= factor;
+      fit.mean_d += d[j] = stretch.values[j] * factor;
     }
     fit.mean_c /= fit.pairs;
     fit.mean_d /= fit.pairs;
