@@ -67,7 +67,7 @@ def release_1() -> Rows:
     yield ["Shape", *_METHODS]
     with _both_releases() as times:
         for name in inputs.SHAPES:
-            pairs = [times((_shape, name), method, 3) for method in _METHODS]
+            pairs = [times((_shape, name), method, 7) for method in _METHODS]
             yield [name, *(round(old / new, 2) for new, old in pairs)]
 
 

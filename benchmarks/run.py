@@ -58,10 +58,10 @@ def matrix() -> Rows:
 
 def large_matrix() -> Rows:
     yield next(matrix())
-    yield from _beside_fastcluster("mixture, 25,000", inputs.SHAPES["mixture"](25_000), rounds=1)
+    yield from _beside_fastcluster("mixture, 25,000", inputs.SHAPES["mixture"](25_000), rounds=3)
 
 
-def _beside_fastcluster(name: str, given: inputs.Floats, rounds: int = 3) -> Rows:
+def _beside_fastcluster(name: str, given: inputs.Floats, rounds: int = 5) -> Rows:
     for method, theirs in METHODS.items():
         peer = partial(fastcluster.linkage, given, theirs)
         one, two, fast = seconds(ours(given, method, 1), ours(given, method), peer, rounds=rounds)
@@ -69,16 +69,16 @@ def _beside_fastcluster(name: str, given: inputs.Floats, rounds: int = 3) -> Row
 
 
 def shapes() -> Rows:
-    yield ["Shape", "Least × at 1,000", "Least × at 10,000", "Steepest growth"]
+    yield ["Shape", "Least × at 1,000", "At 2,000", "At 10,000", "Steepest growth"]
     for name, make in inputs.SHAPES.items():
         times = []
-        for n, rounds in ((1000, 9), (10_000, 1)):
+        for n, rounds in ((1000, 15), (2000, 9), (10_000, 1)):
             given = make(n)
             peers = {m: partial(fastcluster.linkage, given, x) for m, x in METHODS.items()}
             times.append([seconds(ours(given, m), peers[m], rounds=rounds) for m in METHODS])
         own, peer = np.moveaxis(np.array(times), 2, 0)
         least = [f"{x.min():.2g} ({list(METHODS)[x.argmin()]})" for x in peer / own]
-        yield [name, *least, f"n^{np.log10(own[1] / own[0]).max():.2f}"]
+        yield [name, *least, f"n^{np.log10(own[-1] / own[0]).max():.2f}"]
 
 
 def methods() -> Rows:
