@@ -1,6 +1,8 @@
-"""Makes the pictures of the README and of plots.md: python docs/gallery.py [FOLDER]"""
+"""Makes the pictures of the manual, with Chromium: python docs/gallery.py [FOLDER]"""
 
+import shutil
 import sys
+import tempfile
 import warnings
 from pathlib import Path
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from playwright.sync_api import Browser, sync_playwright
 from scipy.cluster import hierarchy
 
 import multidendro as md
@@ -103,13 +106,27 @@ def findings(answers: pd.DataFrame) -> Any:
     return figure
 
 
-def main(folder: Path) -> None:
+def photograph_page(browser: Browser, folder: Path) -> None:
+    snps, ward = outbreaks()
+    isolates = md.hclust_multi(snps, "single").reorder("size")
+    tab = browser.new_page(viewport={"width": 1100, "height": 760})
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "tree.html"
+        isolates.explore(h=20, strips=ward, height_scale="log").save(path)
+        tab.goto(path.as_uri())
+        tab.get_by_label("Find a label").fill("K007")
+        tab.keyboard.press("Enter")
+        tab.get_by_text("Found K007").wait_for()
+        tab.screenshot(path=folder / "page.png")
+    tab.close()
+
+
+def draw_plots(folder: Path) -> None:
     def save(name: str, drawn: Any) -> None:
         drawn.figure.savefig(folder / f"{name}.png", dpi=100)
         plt.close(drawn.figure)
 
     plt.switch_backend("Agg")
-    folder.mkdir(exist_ok=True)
     answers, town = survey(24)
     tree = md.hclust_multi(answers, "average", metric="manhattan")
     save("why", why())
@@ -153,6 +170,15 @@ def main(folder: Path) -> None:
     )
     save("tanglegram", row_orders(answers))
     save("findings", findings(survey(200)[0]))
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    draw_plots(folder)
+    with sync_playwright() as playwright:
+        photograph_page(
+            playwright.chromium.launch(executable_path=shutil.which("chromium")), folder
+        )
 
 
 if __name__ == "__main__":

@@ -56,5 +56,10 @@ def test_pages(page):
 
 
 def test_the_gallery(tmp_path):
-    runpy.run_path(str(ROOT / "docs/gallery.py"))["main"](tmp_path)
-    assert sorted(os.listdir(tmp_path)) == sorted(os.listdir(ROOT / "docs/images"))
+    runpy.run_path(str(ROOT / "docs/gallery.py"))["draw_plots"](tmp_path)
+    assert {*os.listdir(tmp_path), "page.png"} == set(os.listdir(ROOT / "docs/images"))
+
+
+def test_the_picture_of_the_page(browser, tmp_path):
+    runpy.run_path(str(ROOT / "docs/gallery.py"))["photograph_page"](browser, tmp_path)
+    assert plt.imread(tmp_path / "page.png").std() > 0.05

@@ -1,12 +1,11 @@
 """The page of `explore`, in a real browser."""
 
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import multidendro as md
 from multidendro._cli import main
@@ -24,15 +23,6 @@ TABLE = ratings(900, 5, 6).rename(index={f"r{at}": x for at, x in enumerate(LABE
 TREE = md.hclust_multi(TABLE, "centroid.D2")
 TOWNS = pd.Series(np.where(TABLE[0] > 2, "<i>North</i>", "South"), TABLE.index, name="<u>town</u>")
 MODEL = "Bokeh.documents[0].get_model_by_name"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if (path := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
-        pytest.skip("the page is tested in Chromium, which is not installed")
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @contextmanager
