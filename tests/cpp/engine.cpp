@@ -252,6 +252,28 @@ TEST(logarithm_and_exponential_are_accurate) {
   CHECK(std::abs(scaled_exp(1e-300, log_ratio(1e300, 1e-300)) / 1e300 - 1) < 1e-12);
 }
 
+TEST(scattered_cells_are_read_and_requested_once_in_tiles_of_any_shape) {
+  const size_t most = 2 * requests_ahead + 1;
+  const std::vector<Id> ids = first_ids(most), values = first_ids(most * most);
+  for (const size_t height : {size_t{0}, size_t{1}, size_t{3}, most}) {
+    for (const size_t width : {size_t{0}, size_t{1}, size_t{7}, requests_ahead, most}) {
+      std::vector<double> tile(most * most, -1);
+      std::vector<int> visits(most * most);
+      gather_scattered(Ids(ids).slice(0, height), Ids(ids).slice(0, width), {tile.data(), most},
+                       [&](Id row, Id column) {
+                         ++visits[row * most + column];
+                         return &values[row * most + column];
+                       });
+      size_t wrong = 0;
+      for (const Id at : values) {
+        const bool inside = at / most < height && at % most < width;
+        wrong += tile[at] != (inside ? at : -1.0) || visits[at] != (inside ? 2 : 0);
+      }
+      CHECK(wrong == 0);
+    }
+  }
+}
+
 TEST(pair_indices_go_beyond_32_bits) {
   CHECK(row_origin(200'000, 199'998) + 199'999 == 19'999'899'999u);
 }

@@ -20,17 +20,29 @@ void prefetch_stretch(const T* first, const T* last) {
 template <class Address>
 void gather_scattered(Ids rows, Ids columns, Tile out, Address address) {
   const size_t width = columns.size();
-  size_t next_row = 0, next_column = 0;
-  const auto request_next = [&]() MULTIDENDRO_INLINE {
-    prefetch(address(rows[next_row], columns[next_column]));
-    if (++next_column == width) next_column = 0, ++next_row;
-  };
-  for (size_t at = lesser(requests_ahead, rows.size() * width); at > 0; --at) request_next();
-  for (size_t i = 0; i < rows.size(); ++i) {
-    for (size_t j = 0; j < width; ++j) {
-      if (next_row < rows.size()) request_next();
-      out.row(i)[j] = static_cast<double>(*address(rows[i], columns[j]));
+  if (width == 0) return;
+  // The cell to ask for lies this far on from the one being read.
+  const size_t down = requests_ahead / width, along = requests_ahead % width;
+  for (size_t i = 0; i < lesser(down + 1, rows.size()); ++i) {
+    for (const Id column : columns.slice(0, i < down ? width : along)) {
+      prefetch(address(rows[i], column));
     }
+  }
+  const auto copy = [=](Id row, Ids now, double* to, size_t later_row, Ids later) {
+    if (later_row >= rows.size()) {
+      for (const Id column : now) *to++ = static_cast<double>(*address(row, column));
+      return;
+    }
+    const Id next = rows[later_row];
+    for (size_t j = 0; j < now.size(); ++j) {
+      prefetch(address(next, later[j]));
+      to[j] = static_cast<double>(*address(row, now[j]));
+    }
+  };
+  const size_t wrap = width - along;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    copy(rows[i], columns.slice(0, wrap), out.row(i), i + down, columns.slice(along));
+    copy(rows[i], columns.slice(wrap), out.row(i) + wrap, i + down + 1, columns);
   }
 }
 
