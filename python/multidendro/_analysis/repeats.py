@@ -1,8 +1,14 @@
-"""Many runs of one thread each, side by side."""
+"""Many runs of one thread each, side by side.
 
+Not on `concurrent.futures`: its locks are taken in Python code, where Ctrl-C can leave one held,
+and the workers then wait for ever. `SimpleQueue` takes its lock in C.
+"""
+
+import itertools
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 import numpy as np
@@ -24,26 +30,47 @@ def repeat(
     report: Report | None,
 ) -> list[Result]:
     """Each run gets its number, and random numbers of its own, so that threads change nothing."""
-    ended = threading.Event()
+    numbers, has_ended = itertools.count(), False
+    outcomes: SimpleQueue[tuple[int, Result | BaseException]] = SimpleQueue()
 
     def stop_if_ended(stage: str, done: float) -> None:
-        if ended.is_set():
+        if has_ended:
             raise _CancelledError
 
-    def run(number: int) -> Result:
-        return task(number, np.random.default_rng([seed, number]), stop_if_ended)
+    def work() -> None:
+        while not has_ended and (number := next(numbers)) < count:
+            try:
+                rng = np.random.default_rng([seed, number])
+                outcomes.put((number, task(number, rng, stop_if_ended)))
+            except BaseException as error:
+                outcomes.put((number, error))
 
-    pool = ThreadPoolExecutor(threads)
+    workers = [threading.Thread(target=work) for _ in range(min(threads, count))]
     try:
-        results = []
-        for future in [pool.submit(run, number) for number in range(count)]:
-            # Windows hears no Ctrl-C during a wait without a limit.
-            while not wait([future], timeout=0.1).done:
-                pass
-            results.append(future.result())
-            if report is not None:
-                report("repeats", len(results) / count)
-        return results
+        for worker in workers:
+            worker.start()
+        return _in_order(outcomes, count, report)
     finally:
-        ended.set()
-        pool.shutdown(cancel_futures=True)
+        has_ended = True
+        for worker in workers:
+            if worker.is_alive():
+                worker.join()
+
+
+def _in_order(
+    outcomes: SimpleQueue[tuple[int, Result | BaseException]], count: int, report: Report | None
+) -> list[Result]:
+    results: list[Result] = []
+    arrived: dict[int, Result | BaseException] = {}
+    for number in range(count):
+        while number not in arrived:
+            # Windows hears no Ctrl-C during a wait without a limit.
+            with suppress(Empty):
+                arrived.update([outcomes.get(timeout=0.1)])
+        outcome = arrived.pop(number)
+        if isinstance(outcome, BaseException):
+            raise outcome
+        results.append(outcome)
+        if report is not None:
+            report("repeats", len(results) / count)
+    return results
