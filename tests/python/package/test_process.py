@@ -34,17 +34,17 @@ def test_the_public_names():
 
 @posix_only
 def test_ctrl_c_stops_every_path_and_leaves_the_process_usable():
-    # Each call would take minutes, so only the interrupt can end it before the time limit.
+    # Each call would run far longer than the timer, so each ends by the interrupt.
     out = in_python("""
         import os, signal, threading
         signal.signal(signal.SIGINT, signal.default_int_handler)
         rng = np.random.default_rng(0)
-        tall, wide = rng.random((600_000, 4)), rng.random((4000, 3000))
+        tall, wide = rng.random((600_000, 10)), rng.random((4000, 3000))
         calls = [
             lambda: md.hclust_multi(tall, "single"),
             lambda: md.hclust_multi(tall, "ward.D2"),
             lambda: md.hclust_multi(tall[:200_000], "average", metric="canberra"),
-            lambda: md.dist(wide, "minkowski", p=3),
+            lambda: md.dist(wide, "minkowski", p=2.7),
             lambda: md.stability(md.hclust_multi(tall[:2000]), tall[:2000], 2, repeats=20_000),
         ]
         for call in calls:
