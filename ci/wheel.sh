@@ -23,4 +23,5 @@ user/bin/pip list | grep -iE '^(numpy|pandas|matplotlib|scikit-learn|dask) '
 tar xf dist/*.tar.gz
 cd multidendro-*/
 rm -r python cpp/include
-../user/bin/python -m pytest --quiet --numprocesses=2
+# scikit-learn 1.6.0's estimator checks ask for this once array-api-compat is installed.
+SCIPY_ARRAY_API=1 ../user/bin/python -m pytest --quiet --numprocesses=2

@@ -1,7 +1,7 @@
 """What was written against release 1, or stored by it, keeps working.
 
-Commit 8493e0c made everything in saved/release-1, under the pandas that a file's name gives. Never
-make those files anew: they stand for what users have.
+Commit 8493e0c made everything in saved/release-1, under the pandas or NumPy that a file's name
+gives. Never make those files anew: they stand for what users have.
 """
 
 import json
@@ -91,9 +91,16 @@ def test_a_dist():
     ]
 
 
+# NumPy reads the arrays that NumPy 2 pickled only from 1.26.1 on.
+ESTIMATORS = ["estimator-numpy-1.24"]
+if np.lib.NumpyVersion(np.__version__) >= "1.26.1":
+    ESTIMATORS.append("estimator")
+
+
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-def test_a_fitted_estimator():
-    fitted = unpickled("estimator")
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_a_fitted_estimator(name):
+    fitted = unpickled(name)
     assert (fitted.labels_.tolist(), fitted.n_clusters_) == ([0, 0, 0, 1], 2)
     assert (fitted.distances_.tolist(), fitted.tree_.upper.tolist()) == ([2, 2, 5], [4, 5])
     assert repr(fitted) == "MultiClustering(digits=3, linkage='average')"
