@@ -1,7 +1,9 @@
 """What the tests share."""
 
 import os
+import subprocess
 import sys
+import textwrap
 import warnings
 from contextlib import contextmanager
 from pathlib import Path
@@ -59,6 +61,15 @@ def case_name(options):
 
 def each(name, cases):
     return pytest.mark.parametrize(name, cases, ids=case_name)
+
+
+def in_python(code, timeout=300):
+    """What the code prints in a process of its own."""
+    code = "import numpy as np, multidendro as md\n" + textwrap.dedent(code)
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=timeout)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 def points(*values, labels=None):

@@ -1,12 +1,11 @@
 """The threads behind `stability` and `support`."""
 
-import subprocess
-import sys
 import threading
 
 import pytest
 
 from multidendro._analysis.repeats import repeat
+from support import in_python
 
 # Raises KeyboardInterrupt after the first, second, ... built-in call of the waiting thread, which
 # is where Python runs a signal's handler.
@@ -43,9 +42,7 @@ print(moment > 6, results)
 
 
 def test_an_interrupt_while_waiting_leaves_no_thread_stuck():
-    command = [sys.executable, "-c", INTERRUPT_EVERYWHERE]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
-    assert (done.returncode, done.stdout) == (0, "True [0, 1, 2, 3, 4, 5]\n"), done.stderr
+    assert in_python(INTERRUPT_EVERYWHERE, timeout=60) == "True [0, 1, 2, 3, 4, 5]\n"
 
 
 def test_the_error_is_that_of_the_first_repeat_to_have_one_whichever_ends_first():

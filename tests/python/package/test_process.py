@@ -1,9 +1,6 @@
 """Living in someone else's process: signals, threads, forks, imports and memory."""
 
 import os
-import subprocess
-import sys
-import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,14 +9,7 @@ import pytest
 import multidendro as md
 from multidendro._base import memory as _memory
 from multidendro._base import system as _system
-from support import assert_same_bits, linux_only, posix_only, ratings
-
-
-def in_python(code):
-    code = "import numpy as np, multidendro as md\n" + textwrap.dedent(code)
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+from support import assert_same_bits, in_python, linux_only, posix_only, ratings
 
 
 def test_importing_loads_no_plotting_and_no_extra():
