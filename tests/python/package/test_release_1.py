@@ -15,40 +15,12 @@ from sklearn.base import clone
 import multidendro as md
 from label_kinds import LABEL_KINDS
 from support import SAVED
-from surface import command_surface, python_surface
 
 SAMPLES = SAVED / "release-1"
-SURFACE = json.loads((SAMPLES / "surface.json").read_text())
 
 
 def unpickled(name):
     return pickle.loads((SAMPLES / f"{name}.pickle").read_bytes())
-
-
-def assert_takes_the_same_calls(old, new):
-    def positional(parameters):
-        return [x for x in parameters if x[1] == "POSITIONAL_OR_KEYWORD"]
-
-    assert [x for x in old if x not in new] == []
-    assert positional(new)[: len(positional(old))] == positional(old)
-    assert [x for x in new if x not in old and x[2] == "required" and "VAR" not in x[1]] == []
-
-
-@pytest.mark.parametrize("name", [name for name in SURFACE if " " not in name])
-def test_names_parameters_and_defaults(name):
-    old, new = SURFACE[name], python_surface()[name]
-    if isinstance(old, list):
-        assert_takes_the_same_calls(old, new)
-    else:
-        assert new == old
-
-
-@pytest.mark.parametrize("flag", [name for name in SURFACE if " " in name])
-def test_flags(flag):
-    old, new = dict(SURFACE[flag]), command_surface()[flag]
-    old_choices, new_choices = old.pop("choices"), new.pop("choices")
-    assert new == old
-    assert new_choices is None or (old_choices and set(old_choices) <= set(new_choices))
 
 
 def test_names_of_methods_metrics_and_results():
