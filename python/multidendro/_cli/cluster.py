@@ -6,17 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .._base.advice import advise
 from .._base.checks import check_number, check_whole
 from .._base.labels import printable
 from .._cluster.job import Job
 from .._cluster.methods import KEYWORDS
 from .._data.dist import Dist
 from .._data.metrics import Metric, Minkowski, find_metric
+from .._plot.unused import Needs, warn_of_unused
 from .._tree.cophenetic import require_cophenetic
 from .._tree.multidendrogram import tree_face
 from .._tree.record import tree_record
 from .._tree.storage import to_json
 from . import pictures, tables, writing
+from .arguments import defaults
 from .reading import read
 from .results import Results
 
@@ -31,13 +34,14 @@ def run_cluster(options: Namespace) -> None:
     reading = read(options)
     print(f"Read {printable(reading.account)}", file=sys.stderr)
     _check_against_data(options, targets, reading.data)
-    if options.stability and options.ties == "raise":
+    if options.stability and options.k and options.ties == "raise":
         options.ties = "fewer"
     kind = "auto" if isinstance(reading.data, Dist) else "observations"
     with _client(options.scheduler) as client:
         tree = job.run(reading.data, kind, metric, reading.members, options.progress, client)
 
     results = Results(tree_face(tree), reading, options)
+    warn_of_unused(vars(options), defaults(), _needs(options, targets))
     writing.write_all(
         targets, {name: _writer(name, path, results) for name, path in targets.items()}
     )
@@ -74,6 +78,35 @@ def _check_options(options: Namespace) -> None:
         raise ValueError("--bound, --fusion and --orientation are for pictures, and not for .html")
     for height in options.height:
         check_number("--height", height, finite=False)
+
+
+def _needs(options: Namespace, targets: dict[str, str]) -> Needs:
+    k, heights, plot = options.k, options.height, options.plot
+    is_page = writing.picture_format(plot or "") == "html"
+    is_listed = not targets or options.clusters or options.stability
+    shows_support = options.intervals or options.newick or (plot and not is_page)
+    return {
+        "k": (
+            is_listed or (len(k) == 1 and (plot or options.heatmap)),
+            advise("{}, beyond the one cut that a picture shows", "clusters"),
+        ),
+        "height": (
+            is_listed or options.addresses or (len(heights) == 1 and plot and not k),
+            advise("{} or {}, beyond the one cut that {} shows", "clusters", "addresses", "plot"),
+        ),
+        "ties": (k, advise("{}", "k")),
+        "numbering": (
+            is_page or ((k or heights) and (is_listed or plot)),
+            advise("{} or {}, for {} or {}", "k", "height", "clusters", "plot"),
+        ),
+        "support": (
+            not targets or "support" in targets or shows_support,
+            advise("its OUT, {}, {}, or a {} other than .html", "intervals", "newick", "plot"),
+        ),
+        "fusion": (plot or options.cophenetic, advise("{} or {}", "plot", "cophenetic")),
+        "orientation": (plot, advise("{}", "plot")),
+        "height_scale": (plot, advise("{}", "plot")),
+    }
 
 
 def _check_against_data(options: Namespace, targets: dict[str, str], data: Any) -> None:

@@ -19,16 +19,15 @@ def write_tree(results: Results, stream: IO[bytes], format: str) -> None:
         from .._plot.page.explore import page_html
 
         count = k and int(tree.cutree(k, ties=options.ties).max())
-        html = page_html(tree_record(tree), count, h, results.reading.strips, options.height_scale)
-        stream.write(html.encode())
+        looks = results.reading.strips, options.height_scale, options.numbering
+        stream.write(page_html(tree_record(tree), count, h, *looks).encode())
         return
     _use_no_window()
-    names = ("ties", "numbering", "orientation", "fusion", "height_scale")
+    names = ["orientation", "fusion", "height_scale"]
+    if k is not None or h is not None:
+        names += ["numbering", "ties" if h is None else "bound"]
     how = {name: getattr(options, name) for name in names}
-    bound = "height" if h is None else options.bound
-    ax = tree.plot(
-        k=k, h=h, bound=bound, strips=results.reading.strips, node_labels=results.node_labels, **how
-    )
+    ax = tree.plot(k=k, h=h, strips=results.reading.strips, node_labels=results.node_labels, **how)
     _save(ax.figure.figure, stream, format)
 
 
@@ -46,10 +45,8 @@ def write_heatmap(results: Results, stream: IO[bytes], format: str) -> None:
     how: dict[str, Any] = {"col_tree": tree, "col_k": k}
     if not isinstance(data, Dist):
         how = {name: getattr(options, name) for name in (*KEYWORDS, "tiebreak", "threads")}
-        how |= {"kind": "observations", "metric": metric}
-    drawn = heatmap(
-        data, tree.method, row_tree=tree, row_k=k, row_colors=results.reading.strips, **how
-    )
+        how |= {"kind": "observations", "method": tree.method, "metric": metric}
+    drawn = heatmap(data, row_tree=tree, row_k=k, row_colors=results.reading.strips, **how)
     _save(drawn.figure, stream, format)
 
 

@@ -22,7 +22,8 @@ _ARC_STEPS = 120
 _PAD, _CAPTION = 6.0, 16.0
 
 
-def draw_circle(parts: Parts, ax: Axes | None) -> Axes:
+def draw_circle(parts: Parts, ax: Axes | None) -> tuple[Axes, bool]:
+    """The axes, and whether any tip got its label."""
     if ax is not None and ax.name != "rectilinear":
         raise ValueError("a circular tree is drawn on ordinary axes; leave out the projection")
     count, rim = len(parts.layout.tips), len(parts.strips) * (STRIP + STRIP_GAP)
@@ -57,7 +58,7 @@ def draw_circle(parts: Parts, ax: Axes | None) -> Axes:
         columns=1,
     )
     Legend(parts.keyed, 2 * reach).draw(ax, 4)
-    return ax
+    return ax, bool(letters.texts)
 
 
 def _letters(parts: Parts, radius: float, depth: float) -> Lettering:

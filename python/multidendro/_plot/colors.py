@@ -1,5 +1,6 @@
 """Colours for groups, and for what users know about their items."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,10 +8,17 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import CSS4_COLORS, TABLEAU_COLORS, is_color_like, to_rgba, to_rgba_array
+from matplotlib.colors import (
+    CSS4_COLORS,
+    TABLEAU_COLORS,
+    is_color_like,
+    to_hex,
+    to_rgba,
+    to_rgba_array,
+)
 
 from .._base.labels import by_position, label_ranks, positions, printable
-from .._base.types import Floats
+from .._base.types import Floats, Integers
 
 # Mostly from the sets of Okabe and Ito and of Paul Tol, in an order in which each stays
 # apart from the next under every kind of dichromacy.
@@ -66,6 +74,45 @@ def luminance(colors: Floats) -> Any:
 
 def text_on(color: Floats) -> Floats:
     return np.array(to_rgba("black" if luminance(color) > 0.55 else "white"))
+
+
+def group_colors(names: list[Any], sizes: Integers, palette: Any, theme: Theme) -> Floats:
+    """The colours of groups that are drawn in this order. `tree.js` does the same in the page."""
+    if isinstance(palette, Mapping | pd.Series):
+        if not any(name in palette for name in names):
+            raise ValueError("palette has no colour for any group; its keys are cutree's numbers")
+        return _as_colors([palette.get(name, theme.grey) for name in names])
+    if palette is not None and (isinstance(palette, str) or not hasattr(palette, "__len__")):
+        raise ValueError(
+            f"palette must be a list of colours, or a mapping by group, not {palette!r}"
+        )
+    colors = theme.strong() if palette is None else _as_colors(list(palette))
+    index, count = pd.Index(names, tupleize_cols=False), len(colors)
+    is_numbered = index.dtype.kind == "i" and index.min() >= 1
+    numbers = index.to_numpy() if is_numbered else label_ranks(index) + 1
+    is_colored = (sizes > 1) | (numbers.max() <= count)
+    turns = ((numbers[is_colored] - 1) % count).tolist()
+    # A group that repeats a colour takes the next one where it would look like a neighbour.
+    for at in np.flatnonzero(numbers[is_colored] > count).tolist():
+        beside = turns[max(0, at - 1) : at] + turns[at + 1 : at + 2]
+        choices = [(turns[at] + step) % count for step in range(3)]
+        turns[at] = next(x for x in choices if x not in beside[: count - 1])
+    found = np.tile(theme.grey, (len(names), 1))
+    found[is_colored] = colors[turns]
+    return found
+
+
+def _as_colors(given: list[Any]) -> Floats:
+    if not given or not all(map(is_color_like, given)):
+        wrong = next((x for x in given if not is_color_like(x)), given)
+        raise ValueError(f"palette must hold matplotlib colours, not {wrong!r}")
+    return np.array([to_rgba_array(color)[0] for color in given])
+
+
+def record_group_colors(ax: Axes, names: list[Any], colors: Floats) -> None:
+    index = pd.Index(names, name="group", tupleize_cols=False)
+    used = pd.Series([to_hex(x, keep_alpha=x[3] < 1) for x in colors], index, name="color")
+    vars(ax)["group_colors"] = used.iloc[np.argsort(label_ranks(index))]
 
 
 @dataclass(frozen=True)

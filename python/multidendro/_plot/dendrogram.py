@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from .._base.advice import advise
 from .._base.checks import check_choice, check_number, check_whole
 from .._base.labels import printable
 from .._base.types import Fusion
@@ -17,10 +18,11 @@ from .._tree.summary import node_texts
 from . import figures
 from .canvas import ORIENTATIONS
 from .circle import draw_circle
-from .colors import Coloring, Theme, colorings
+from .colors import Coloring, Theme, colorings, record_group_colors
 from .height_scale import HeightScale
 from .parts import Parts, axis_title, find_groups, tip_texts
 from .straight import draw_straight
+from .unused import Needs, warn_of_unused
 
 
 def plot(
@@ -49,10 +51,12 @@ def plot(
 ) -> Axes:
     """Draw a tree, with each fusion interval as a shaded band.
 
+    An option that has no effect, such as `numbering` without a cut, gives a warning.
+
     Parameters
     ----------
     tree : Multidendrogram
-        Or the result of `compare_cuts`, `silhouette` or `stability`, which takes only `ax`.
+        Or the result of `compare_cuts`, `silhouette` or `stability`, with only `ax` and `palette`.
     ax : Axes, optional
         Where to draw. By default a new figure is sized to fit the labels.
     k, h, ties, bound, numbering
@@ -83,14 +87,14 @@ def plot(
         "log" keeps zero. For similarities it is of the distance from the base.
     palette : list, mapping or Series, optional
         The groups' colours, in the order of their numbers or by number. With more groups than
-        colours, single items are grey and the colours repeat.
+        colours, single items are grey and the colours repeat. For `compare_cuts`, the two lines'.
     node_labels : Series, optional
         Values by node, such as a column of `support`.
 
     Returns
     -------
     Axes
-        With a cut, its attribute `group_colors` is a Series of the colours used, by group.
+        Where groups are drawn, its attribute `group_colors` is a Series of their colours.
 
     Examples
     --------
@@ -98,8 +102,12 @@ def plot(
     >>> ax = md.hclust_multi([[0], [2], [4], [7]], "average").plot(k=2)
     >>> ax.figure.savefig("tree.png")
     """
+    given, defaults = dict(locals()), plot.__kwdefaults__ or {}
     if (draw := figures.drawer_of(tree)) is not None:
-        draw(tree, ax := ax or figures.new_axes())
+        for_trees = [name for name in defaults if name not in ("ax", "palette")]
+        needed = advise("a tree; this plot takes only {} and {}", "ax", "palette")
+        warn_of_unused(given, defaults, dict.fromkeys(for_trees, (False, needed)))
+        draw(tree, ax := ax or figures.new_axes(), palette)
         return ax
     record = tree_record(tree)
     check_choice("orientation", orientation, (*ORIENTATIONS, "circular"))
@@ -146,11 +154,21 @@ def plot(
         tints,
         legend,
     )
-    ax = (
+    ax, is_labelled = (
         draw_circle(parts, ax)
         if orientation == "circular"
         else draw_straight(parts, ax, orientation)
     )
     if groups is not None:
-        vars(ax)["group_colors"] = groups.by_number()
+        record_group_colors(ax, groups.numbers.tolist(), groups.colors)
+    room = advise("room for the labels; pick a few in {}, or give a larger {}", "labels", "ax")
+    needs: Needs = {
+        "ties": (k is not None or truncate is not None, advise("{} or {}", "k", "truncate")),
+        "bound": (h is not None, advise("{}", "h")),
+        "numbering": (groups is not None, advise("{} or {}", "k", "h")),
+        "band_color": (bands, advise("{}", ("bands", True))),
+        "labels": (is_labelled or labels is False or labels is None, room),
+        "label_colors": (is_labelled, room if parts.texts else advise("{}", ("labels", True))),
+    }
+    warn_of_unused(given, defaults, needs)
     return ax

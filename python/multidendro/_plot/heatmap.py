@@ -65,7 +65,7 @@ def heatmap(
     ----------
     data : DataFrame, array or Dist
     method, kind, **options
-        As in `hclust_multi`, for both trees.
+        As in `hclust_multi`, for both trees. If neither is made here, they give a warning.
     scale : {"row", "column", "none"}, optional
         Turn each row or column into z-scores, before clustering. Constant ones have none: they
         take no part in the clustering, join their tree at the root, and are drawn last.

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.advice import advise
 from .._base.checks import check_choice
 from .._base.errors import AdvisingError, DataWarning, warn
 from .._base.labels import is_default_range, label_ranks, positions, show_some
 from .._base.progress import reporting
 from .._base.system import thread_count
 from .._base.types import Flags, Floats, Integers
+from .._cluster.hclust import hclust_multi
 from .._cluster.job import Job
 from .._cluster.members import member_sizes
 from .._cluster.methods import KEYWORDS
@@ -27,6 +29,7 @@ from .._tree.grafting import joined_at_root
 from .._tree.optimal import optimally_ordered
 from .._tree.order import by_content, reordered
 from .._tree.record import Tree, tree_record
+from .unused import Needs, warn_of_unused
 
 _JOB_KEYWORDS = ("method", "tiebreak", "metric", "members", "threads", "progress", "client")
 
@@ -63,6 +66,7 @@ def arrange(
         if kind != "auto" or row_tree is True or col_tree is True:
             raise
         given = read_input(data, "observations")
+    _check_use(options | {"order": order}, isinstance(given, Condensed), row_tree, col_tree)
     if isinstance(given, Condensed):
         if scale is not None:
             raise ValueError("scale is for tables of observations, not for a proximity matrix")
@@ -100,6 +104,24 @@ def arrange(
         rows, columns = _margin(frame.index, row_tree), _margin(frame.columns, col_tree)
         title = "Value" if scale is None else f"{scale.capitalize()} z-score"
     return cells[np.ix_(rows.order, columns.order)], rows, columns, title
+
+
+def _check_use(options: dict[str, Any], is_matrix: bool, *trees: Tree | bool) -> None:
+    # One tree that is given serves both sides of a matrix.
+    is_shared = is_matrix and any(isinstance(tree, Tree) for tree in trees)
+    clusters = True in trees and not is_shared
+    turns = options["order"] == "optimal" and trees != (False, False)
+    to_make = "a tree to make; drop it, or the trees that you give"
+    needs: Needs = {
+        **dict.fromkeys(options, (clusters, to_make)),
+        "metric": (clusters or (turns and not is_matrix), to_make),
+        "members": (clusters and (is_matrix or trees[0] is True), advise("{}", ("row_tree", True))),
+        "threads": (clusters or turns, to_make),
+        "progress": (clusters or turns, to_make),
+        "order": (turns, advise("a {} or a {}", "row_tree", "col_tree")),
+    }
+    defaults = {**(hclust_multi.__kwdefaults__ or {}), "method": "complete", "order": "canonical"}
+    warn_of_unused(options, defaults, needs)
 
 
 def _scaled(cells: Floats, scale: str | None) -> tuple[Floats, Flags, Flags]:

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import is_color_like, to_hex, to_rgba_array
 
 from .._base.labels import as_labels, positions, printable
 from .._base.types import Floats, Integers
 from .._tree import cut
 from .._tree.layout import Layout, cut_height
 from .._tree.record import UNKNOWN_METHOD, Tree
-from .colors import Coloring, Theme
+from .colors import Coloring, Theme, group_colors
 from .height_scale import HeightScale
 
 _QUANTITIES = {
@@ -31,10 +30,6 @@ class Groups:
     numbers: Integers
     colors: Floats
     line: float | None
-
-    def by_number(self) -> pd.Series:
-        colors = [to_hex(color, keep_alpha=color[3] < 1) for color in self.colors]
-        return pd.Series(colors, pd.Index(self.numbers, name="group"), name="color").sort_index()
 
 
 @dataclass(frozen=True)
@@ -85,31 +80,8 @@ def find_groups(
         joined, line = cut.joined_at_h(tree, h, how["bound"]), float(h) if np.isfinite(h) else None
     roots = cut.group_roots(nodes, joined)
     numbers = by_leaf[nodes.order[nodes.start[roots]]]
-    return Groups(roots, numbers, _group_colors(numbers, nodes.size[roots], palette, theme), line)
-
-
-def _group_colors(numbers: Integers, sizes: Integers, palette: Any, theme: Theme) -> Floats:
-    if isinstance(palette, Mapping | pd.Series):
-        if not any(number in palette for number in numbers.tolist()):
-            raise ValueError("palette has no colour for any group; its keys are cutree's numbers")
-        return _as_colors([palette.get(number, theme.grey) for number in numbers.tolist()])
-    if palette is not None and (isinstance(palette, str) or not hasattr(palette, "__len__")):
-        raise ValueError(
-            f"palette must be a list of colours, or a mapping by group, not {palette!r}"
-        )
-    colors = theme.strong() if palette is None else _as_colors(list(palette))
-    if len(numbers) <= len(colors):
-        return colors[: len(numbers)] if palette is None else colors[numbers - 1]
-    # Colours repeat in drawing order, so that neighbours differ.
-    turns = np.cumsum(sizes > 1) - 1
-    return np.where((sizes > 1)[:, None], colors.take(turns, axis=0, mode="wrap"), theme.grey)
-
-
-def _as_colors(given: list[Any]) -> Floats:
-    if not given or not all(map(is_color_like, given)):
-        wrong = next((x for x in given if not is_color_like(x)), given)
-        raise ValueError(f"palette must hold matplotlib colours, not {wrong!r}")
-    return np.array([to_rgba_array(color)[0] for color in given])
+    colors = group_colors(numbers.tolist(), nodes.size[roots], palette, theme)
+    return Groups(roots, numbers, colors, line)
 
 
 def tip_texts(tree: Tree, layout: Layout, labels: Any) -> tuple[list[str], dict[int, str]]:

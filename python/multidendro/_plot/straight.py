@@ -13,7 +13,8 @@ _AXIS_ROOM = 52.0  # points for the height axis and the figure's padding
 _KEY_PLACES = {"bottom": "lower right", "left": "upper left"}
 
 
-def draw_straight(parts: Parts, ax: Axes | None, orientation: str) -> Axes:
+def draw_straight(parts: Parts, ax: Axes | None, orientation: str) -> tuple[Axes, bool]:
+    """The axes, and whether any tip got its label."""
     is_upright = orientation in ("top", "bottom")
     if ax is None:
         ax, length, depth, letters = _new_axes(parts, is_upright)
@@ -34,7 +35,7 @@ def draw_straight(parts: Parts, ax: Axes | None, orientation: str) -> Axes:
     _settle_labels(canvas, letters, parts)
     if parts.groups is not None:
         canvas.number(parts.groups, sizing.size_of(ax)[0 if is_upright else 1])
-    return ax
+    return ax, len(canvas.tip_axis.get_majorticklocs()) > 0
 
 
 def _letters(parts: Parts, length: float, depth: float, is_upright: bool) -> lettering.Lettering:

@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -108,6 +109,25 @@ def test_the_groups_are_cutrees(browser, tmp_path, kind):
         page.locator(".noUi-base").click(position={"x": 90, "y": 3})
         expect(page.get_by_text("groups at height")).to_be_visible()
         assert downloaded(page).equals(tree.cutree(h=page.evaluate(f"{MODEL}('height').value")))
+
+
+@pytest.mark.parametrize("numbering", ["appearance", "canonical"])
+def test_numbers_and_colours_are_those_of_the_picture(browser, tmp_path, monkeypatch, numbering):
+    monkeypatch.chdir(tmp_path)
+    table = ratings(300, 3, 999).add_prefix("q")
+    table.to_csv("t.csv")
+    tree = md.hclust_multi(table).reorder("canonical")
+    assert main(f"cluster t.csv --plot t.html --numbering {numbering}".split()) == 0
+    with opened(browser, tmp_path / "t.html") as page:
+        for k in (5, 40, 150):
+            enter(page, "or into groups", k)
+            groups = tree.cutree(k, ties="fewer", numbering=numbering)
+            expect(page.get_by_text(f"{groups.max()} groups")).to_be_visible()
+            assert downloaded(page).equals(groups)
+            ax = tree.plot(k=k, ties="fewer", numbering=numbering, labels=False)
+            plt.close(ax.figure)
+            colors = groups.map(ax.group_colors).iloc[tree.order]
+            assert data_of(page, "blocks", "color") == colors.tolist()
 
 
 def test_in_a_notebook_and_from_the_command(browser, tmp_path):

@@ -39,7 +39,9 @@ def require_bokeh() -> None:
         raise ImportError("exploring a tree needs Bokeh: install the 'explore' extra")
 
 
-def page_html(tree: Tree, k: Any, h: Any, strips: Any, height_scale: str) -> str:
+def page_html(
+    tree: Tree, k: Any, h: Any, strips: Any, height_scale: str, numbering: str = "appearance"
+) -> str:
     require_bokeh()
     from .models import html_of
 
@@ -49,4 +51,6 @@ def page_html(tree: Tree, k: Any, h: Any, strips: Any, height_scale: str) -> str
         cut_tree(tree, k, h)
     layout = lay_out(tree)
     scale = HeightScale.of(layout, height_scale)
-    return html_of(tree, layout, scale, content_of(tree, layout, scale, strips) | {"k": k, "h": h})
+    ranks = tree.label_ranks.tolist() if numbering == "canonical" else None
+    cut = {"k": k, "h": h, "ranks": ranks}
+    return html_of(tree, layout, scale, content_of(tree, layout, scale, strips) | cut)

@@ -48,7 +48,6 @@ export class Tree {
     return { count, x: (between + (this.x[this.n + formed] ?? between)) / 2 };
   }
 
-  // Numbers the groups by their first row, as cutree does, and colours them as plot does.
   cut(isJoined) {
     const roots = new Int32Array(this.size.length).fill(-1);
     for (let cluster = roots.length - 1; cluster >= 0; cluster--) {
@@ -56,20 +55,37 @@ export class Tree {
       if (roots[cluster] < 0 && (!isNode || isJoined(cluster - this.n))) roots[cluster] = cluster;
       if (isNode) { for (const child of this.family(cluster)) roots[child] = roots[cluster]; }
     }
-    const numbers = new Map();
-    this.groups = roots.slice(0, this.n).map((root) => {
-      if (!numbers.has(root)) numbers.set(root, numbers.size + 1);
-      return numbers.get(root);
-    });
-    const colors = new Map([[-1, INK]]);
-    let turn = 0;
-    for (const leaf of this.order) {
-      if (colors.has(roots[leaf])) continue;
-      const isGrey = roots[leaf] === leaf && numbers.size > this.palette.length;
-      colors.set(roots[leaf], isGrey ? this.grey : this.palette[turn++ % this.palette.length]);
-    }
-    this.colors = Array.from(roots, (root) => colors.get(root));
+    const leaves = roots.slice(0, this.n);
+    const numbers = this.numbersOf(leaves);
+    const colors = this.colorsOf(numbers);
+    this.groups = leaves.map((root) => numbers.get(root));
+    this.colors = Array.from(roots, (root) => root < 0 ? INK : colors.get(root) ?? this.grey);
     return numbers.size;
+  }
+
+  // As cutree does: by first row or, given the labels' ranks, by falling size and smallest label.
+  numbersOf(leaves) {
+    const roots = [...new Set(leaves)];
+    if (this.ranks !== null) {
+      const least = new Int32Array(this.size.length).fill(this.n);
+      leaves.forEach((root, leaf) => least[root] = Math.min(least[root], this.ranks[leaf]));
+      roots.sort((a, b) => this.size[b] - this.size[a] || least[a] - least[b]);
+    }
+    return new Map(roots.map((root, at) => [root, at + 1]));
+  }
+
+  // As group_colors in colors.py does. Grey groups are left out.
+  colorsOf(numbers) {
+    const count = this.palette.length;
+    const roots = [...numbers.keys()].filter((root) => root >= this.n || numbers.size <= count);
+    roots.sort((a, b) => this.start[a] - this.start[b]);
+    const turns = roots.map((root) => (numbers.get(root) - 1) % count);
+    roots.forEach((root, at) => {
+      while (numbers.get(root) > count && [turns[at - 1], turns[at + 1]].includes(turns[at])) {
+        turns[at] = (turns[at] + 1) % count;
+      }
+    });
+    return new Map(roots.map((root, at) => [root, this.palette[turns[at]]]));
   }
 
   csv() {
