@@ -10,14 +10,15 @@ import pandas as pd
 from ._base import system
 from ._base.checks import check_number, check_whole
 from ._base.errors import TieWarning, warn
-from ._base.noise import noise
 from ._cluster.job import Job
 from ._cluster.methods import KEYWORDS, find_linkage
 from ._data.condensed import Condensed
+from ._data.dist import Dist, dist_record
 from ._data.foreign import as_native, is_sparse
-from ._data.metrics import Metric
+from ._data.metrics import Metric, warn_of_alleles
 from ._tree.cut import cutree
 from ._tree.multidendrogram import tree_face
+from ._tree.record import tree_record
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
@@ -63,6 +64,9 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         exists, and under "data" the order of the samples still does not matter.
     rtol, atol, digits, weighted, alpha, beta, power
         As in `hclust_multi`.
+    bound : {"height", "interval"}
+        With `distance_threshold`, as in `cutree`. Under "interval" and complete linkage, no cluster
+        is as wide as the threshold.
     n_jobs : int, optional
         The number of threads. -1 means all cores, and -2 all but one. None is as `threads=None`.
     compute_distances, compute_full_tree
@@ -94,6 +98,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         linkage: str = "ward",
         distance_threshold: float | None = None,
         ties: str = "fewer",
+        bound: str = "height",
         tiebreak: str | None = None,
         rtol: float = 1e-10,
         atol: float = 0.0,
@@ -111,6 +116,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.linkage = linkage
         self.distance_threshold = distance_threshold
         self.ties = ties
+        self.bound = bound
         self.tiebreak = tiebreak
         self.rtol = rtol
         self.atol = atol
@@ -131,9 +137,13 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         """Cluster the rows of `X`. `y` is ignored."""
         if (self.n_clusters is None) == (self.distance_threshold is None):
             raise ValueError("exactly one of n_clusters and distance_threshold must be None")
+        if self.bound != "height" and self.distance_threshold is None:
+            raise ValueError("bound applies to distance_threshold; give that, or drop bound")
         if not is_sparse(X):  # scikit-learn's own checks expect those to be refused
-            X = as_native(X)
+            X = dist_record(X) if isinstance(X, Dist) else as_native(X)
             X = X.square() if isinstance(X, Condensed) else X
+        if self.metric == "euclidean" and isinstance(X, pd.DataFrame):
+            warn_of_alleles(X)
         if self.metric in _ANY_DTYPE:
             checks = {"dtype": None, "ensure_all_finite": False}
             data = validate_data(self, X, skip_check_array=isinstance(X, pd.DataFrame), **checks)
@@ -166,7 +176,8 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         else:
             # cutree includes its height, and scikit-learn leaves it out.
             limit = check_number("distance_threshold", self.distance_threshold)
-            groups = cutree(tree, h=np.nextafter(limit - 2 * noise(limit), -np.inf))
+            below = np.nextafter(limit - 2 * tree_record(tree).noise * abs(limit), -np.inf)
+            groups = cutree(tree, h=below, ties=self.ties, bound=self.bound)
         self.tree_ = tree
         self.labels_ = groups.to_numpy(np.intp) - 1
         self.n_clusters_ = int(groups.max())

@@ -13,7 +13,7 @@ from .._base.errors import DataWarning, warn
 from .._base.labels import label_text, show, show_some
 from .._base.types import Integers
 from .._read.api import read_table
-from .._tree.cut import cut_tree
+from .._tree.cut import cut_tree, warn_of_wide_groups
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import tree_record
 
@@ -71,6 +71,7 @@ def addresses(
     serials[new[np.argsort(record.label_ranks[new])]] = last + 1 + np.arange(len(new))
 
     groups = cut_tree(record, h=heights).to_numpy()
+    warn_of_wide_groups(record, heights, has_bound=False)
     levels = np.column_stack([pd.Series(serials).groupby(x).transform("min") for x in groups.T])
     table = pd.DataFrame(levels, record.labels.copy(), pd.Index(heights, dtype=object))
     table["address"], table["serial"] = _joined(levels), serials

@@ -11,7 +11,7 @@ from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Integers
 from .._data.items import Items
-from .._tree.matching import matched_items
+from .._tree.matching import matched_items, warn_of_other_data
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.nodes import Nodes
 from .._tree.record import Tree, tree_record
@@ -43,6 +43,7 @@ def measures(tree: Multidendrogram, data: Any) -> pd.Series:
     record = tree_record(tree)
     with reporting(None) as report:
         items, places = matched_items(record, data, None, report)
+        warn_of_other_data(record, items, places)
         return measure_fit(record, items, places, thread_count(), report)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import _core
 from .._base.checks import check_whole
+from .._base.errors import DataWarning, warn
 from .._base.labels import by_position, label_ranks, show
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
@@ -16,9 +17,9 @@ from .._base.types import Array, Floats, Integers
 from .._data.condensed import Condensed, similarity_base
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import Metric, measured_items
-from .._tree.cut import cut_tree, nodes_by_k
-from .._tree.matching import matched_items, places_in
+from .._data.metrics import METRICS, Metric, measured_items, warn_of_alleles
+from .._tree.cut import METRIC_OF_GROUPS, cut_tree, nodes_by_k
+from .._tree.matching import matched_items, places_in, warn_of_other_data
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import Tree, tree_record
 
@@ -35,7 +36,8 @@ def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.Da
     data : DataFrame, Series, array or Dist
         A similarity s counts as the distance base - s.
     metric : str or function, optional
-        For observations; the default is "euclidean".
+        For observations; the default is "euclidean", with a warning if the groups were cut from a
+        tree of another metric.
 
     Returns
     -------
@@ -52,6 +54,8 @@ def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.Da
     given = read_input(data, "auto")
     with reporting(None) as report:
         if not isinstance(given, Condensed):
+            if metric is None:
+                _warn_of_default_metric(groups, given)
             items = measured_items(given, "euclidean" if metric is None else metric, report)
         elif metric is None:
             items = Items.from_matrix(given)
@@ -66,6 +70,20 @@ def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.Da
         widths, neighbours, _ = _sweep(items, places, codes[None], thread_count(), report)
     columns = {"group": named.array, "neighbor": named.array[examples[neighbours[0]]]}
     return pd.DataFrame(columns | {"width": widths[0]}, named.index.copy())
+
+
+def _warn_of_default_metric(groups: Any, table: pd.DataFrame) -> None:
+    if (own := getattr(groups, "attrs", {}).get(METRIC_OF_GROUPS)) is None:
+        warn_of_alleles(table)
+        return
+    way_out = f"use metric={own!r}"
+    if own not in METRICS or own == "minkowski":
+        way_out = "pass the distances that were clustered in place of the table"
+    warn(
+        f"these silhouettes are Euclidean, but the groups are from a tree of another metric "
+        f"({own}); {way_out}, or confirm it with metric='euclidean'",
+        DataWarning,
+    )
 
 
 def _as_groups(groups: Any, labels: pd.Index) -> pd.Series:
@@ -123,7 +141,9 @@ def cuts_compared(
         raise ValueError("none of those k exists in this tree; see its possible_k")
     # One group comes first in any case, for the total sum of squares.
     groups = cut_tree(tree, [1, *counts]).to_numpy().T - 1
-    widths, _, squares = _sweep(*matched_items(tree, data, None, report), groups, threads, report)
+    items, places = matched_items(tree, data, None, report)
+    warn_of_other_data(tree, items, places)
+    widths, _, squares = _sweep(items, places, groups, threads, report)
     sizes = [np.bincount(cut) for cut in groups]
     total, *within = (
         math.fsum(row / size[cut]) for row, size, cut in zip(squares, sizes, groups, strict=True)

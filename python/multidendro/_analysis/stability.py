@@ -11,25 +11,27 @@ import numpy as np
 import pandas as pd
 
 from .._base import memory
+from .._base.advice import Message, advise
 from .._base.checks import check_choice, check_whole
+from .._base.labels import label_ranks, printable
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Array, Floats, Integers
 from .._cluster.cautions import warn_of_positions
 from .._cluster.job import Job
-from .._cluster.members import member_sizes
+from .._cluster.members import sizes_again
 from .._data.data_order import data_order
 from .._data.items import Items
 from .._data.metrics import Metric
-from .._tree.cut import canonical_numbers, cut_tree
-from .._tree.matching import matched_items
+from .._tree.cut import cut_tree, numbered, warn_of_wide_groups, with_metric
+from .._tree.matching import matched_items, warn_of_other_data
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import Tree, tree_record
 from .agreement import agreement
 from .consensus import consensus
 from .repeats import repeat
 
-_REPEATS_OF = {"order": "row orders", "rows": "bootstrap samples"}
+REPEATS_OF = {"order": "row orders", "rows": "bootstrap samples"}
 _GROUPS_SHOWN = 20
 
 
@@ -42,19 +44,32 @@ class Stability:
     items: pd.DataFrame
     consensus: pd.Series
     _title: str = field(default="Stability")
+    _tested_nothing: bool = field(default=False)
 
     def __repr__(self) -> str:
-        table = self.groups.to_string(max_rows=_GROUPS_SHOWN, float_format="{:.2f}".format)
-        return f"{self._heading()}\n\n{table}"
+        return str(printed(self))
 
     def _repr_html_(self) -> str:
-        table = self.groups.to_html(max_rows=_GROUPS_SHOWN, float_format="{:.2f}".format)
-        return f"<pre>{escape(self._heading())}</pre>{table}"
+        table = self._table().to_html(max_rows=_GROUPS_SHOWN, float_format="{:.2f}".format)
+        return f"<pre>{escape(str(self._heading()))}</pre>{table}"
 
-    def _heading(self) -> str:
+    def _table(self) -> pd.DataFrame:
+        """A member says which group is meant, however another cut numbers it."""
+        by_label = self.items["group"].iloc[np.argsort(label_ranks(self.items.index))]
+        members = by_label.drop_duplicates().sort_values().index
+        table = self.groups.assign(member=list(map(printable, members)))
+        return table.drop(columns="jaccard") if self._tested_nothing else table
+
+    def _heading(self) -> Message:
+        if self._tested_nothing:
+            return (
+                f"{self._title}\n\nThis tested nothing: no tie was met, so every order gives the "
+                "same groups.\nTo see whether another sample would, use "
+                + advise("{}", ("resample", "rows"), in_python='resample="rows"')
+            )
         firm, sizes = int((self.items["share"] >= 0.9).sum()), self.consensus.value_counts()
         listed = ", ".join(map(str, sizes.iloc[:8])) + (", ..." if len(sizes) > 8 else "")
-        return (
+        return Message(
             f"{self._title}\n\n"
             f"Mean ARI  : {self.ari:.2f} (1 is the same groups each time, 0 is chance)\n"
             f"Firm items: {firm:,} of {len(self.items):,} keep their group in 90% of the repeats\n"
@@ -62,10 +77,16 @@ class Stability:
         )
 
 
+def printed(found: Stability) -> Message:
+    table = found._table().to_string(max_rows=_GROUPS_SHOWN, float_format="{:.2f}".format)
+    return found._heading() + f"\n\n{table}"
+
+
 class Cut(NamedTuple):
     k: int | None
     h: float | None
     groups: Array  # the tree's own, by leaf
+    numbering: str
     bound: str = "height"
 
 
@@ -78,6 +99,7 @@ def stability(
     resample: str = "order",
     repeats: int = 100,
     seed: int = 0,
+    numbering: str = "canonical",
     metric: Metric | None = None,
     members: Any = None,
     threads: int | None = None,
@@ -99,6 +121,8 @@ def stability(
         was, of the distinct items of a bootstrap sample, as in the R package fpc.
     repeats, seed : int
         For one seed, the result depends on neither the order of the rows nor `threads`.
+    numbering : {"canonical", "appearance"}
+        As in `cutree`, whose default is "appearance".
     metric, members
         What the tree was made with, but does not record: a function, and the items' sizes.
     threads, progress
@@ -110,7 +134,7 @@ def stability(
         `ari`, the mean adjusted Rand index of the tree's cut with the repeats; `groups`, a
         DataFrame of each group's `size` and mean best `jaccard` index; `items`, a DataFrame of each
         item's `group` and the `share` of repeats that keep it in that group's best match; and
-        `consensus`, a Series of groups. Groups are numbered canonically, by falling size.
+        `consensus`, a Series of groups.
 
     Examples
     --------
@@ -125,9 +149,10 @@ def stability(
         raise ValueError("stability looks at one cut: give a single k or h")
     if k is not None:
         k = check_whole("k", k, 1, record.nodes.n_leaves)
-    cut = Cut(k, h, cut_tree(record, k, h, ties="fewer", numbering="canonical").to_numpy())
+    cut = Cut(k, h, cut_tree(record, k, h, ties="fewer", numbering=numbering).to_numpy(), numbering)
+    warn_of_wide_groups(record, [] if h is None else [h], has_bound=False)
     how = Resampling(
-        check_choice("resample", resample, _REPEATS_OF),
+        check_choice("resample", resample, REPEATS_OF),
         check_whole("repeats", repeats, 1),
         check_whole("seed", seed, 0),
     )
@@ -154,7 +179,8 @@ def stability_of_cuts(
     """All the cuts share the repeats."""
     cores = thread_count(threads)
     items, places = matched_items(tree, data, metric, report)
-    sizes = member_sizes(members, items.labels)
+    sizes = sizes_again(tree, members, items.labels)
+    warn_of_other_data(tree, items, places, sizes)
     job = f"stability on {len(places):,} items"
     memory.require(items.matrix_size * (1 if items.stored else 2), job)
     items = items.with_matrix(cores, report)
@@ -166,9 +192,9 @@ def stability_of_cuts(
     if order.used_positions:
         warn_of_positions("these repeats")
     at_once = max(1, min(cores, memory.available() // max(1, items.matrix_size)))
-    votes = _votes(tree, items, sizes, order.items, cuts, how, at_once, report)
+    votes, met_ties = _votes(tree, items, sizes, order.items, cuts, how, at_once, report)
     return [
-        _summarise(tree, cut, how, votes[:, at], leaves[order.items], cores, report)
+        _summarise(tree, cut, how, votes[:, at], met_ties, leaves[order.items], cores, report)
         for at, cut in enumerate(cuts)
     ]
 
@@ -182,23 +208,27 @@ def _votes(
     how: Resampling,
     threads: int,
     report: Report | None,
-) -> Array:
-    """The group of each item, by repeat, cut and place in `order`; 0 where it was not drawn."""
+) -> tuple[Array, bool]:
+    """The group of each item, by repeat, cut and place in `order`, with 0 where it was not drawn;
+    and whether any repeat broke a tie.
+    """
     job = Job.of_recipe(tree.recipe, 1, tiebreak="order" if how.resample == "order" else None)
     n = len(order)
     # Where a repeat needs labels to break a tie, the places in the order stand in for them.
     items = replace(items, labels=pd.Index(np.argsort(order) + 1))
 
-    def one_repeat(number: int, rng: np.random.Generator, monitor: Report) -> Array:
+    def one_repeat(number: int, rng: np.random.Generator, monitor: Report) -> tuple[Array, Any]:
         drawn = rng.permutation(n) if how.resample == "order" else pd.unique(rng.integers(0, n, n))
         again = job.cluster_some(items, sizes, order[drawn], monitor)
+        as_the_tree = replace(again, recipe=tree.recipe)  # to be cut in the same precision
         groups = np.zeros((len(cuts), n), np.min_scalar_type(n))
         for row, cut in zip(groups, cuts, strict=True):
             k = None if cut.k is None else min(cut.k, len(drawn))
-            row[drawn] = cut_tree(again, k, cut.h, ties="fewer", bound=cut.bound)
-        return groups
+            row[drawn] = cut_tree(as_the_tree, k, cut.h, ties="fewer", bound=cut.bound)
+        return groups, again.recipe.broken_ties
 
-    return np.array(repeat(one_repeat, how.repeats, how.seed, threads, report))
+    votes, ties = zip(*repeat(one_repeat, how.repeats, how.seed, threads, report), strict=True)
+    return np.array(votes), any(ties)
 
 
 def _summarise(
@@ -206,6 +236,7 @@ def _summarise(
     cut: Cut,
     how: Resampling,
     votes: Array,
+    met_ties: bool,
     leaves: Integers,
     threads: int,
     report: Report | None,
@@ -227,6 +258,7 @@ def _summarise(
     agreed = consensus(ballots.T, cut.k, threads, report)
 
     back, labels = np.argsort(leaves), tree.labels
+    agreed = numbered(tree, agreed[back], cut.numbering)
     numbers = pd.RangeIndex(1, count + 1, name="group")
     where = f"h={cut.h:g}" if cut.k is None else f"k={cut.k}"
     if cut.k not in (None, count):
@@ -234,9 +266,10 @@ def _summarise(
     return Stability(
         float(np.mean(aris)),
         pd.DataFrame({"size": np.bincount(own)[1:], "jaccard": jaccard}, numbers),
-        pd.DataFrame({"group": cut.groups, "share": shares[back]}, labels.copy()),
-        pd.Series(
-            canonical_numbers(agreed[back], tree.label_ranks), labels.copy(), name="consensus"
+        with_metric(
+            pd.DataFrame({"group": cut.groups, "share": shares[back]}, labels.copy()), tree
         ),
-        f"Stability of {where} over {how.repeats:,} {_REPEATS_OF[how.resample]}",
+        with_metric(pd.Series(agreed, labels.copy(), name="consensus"), tree),
+        f"Stability of {where} over {how.repeats:,} {REPEATS_OF[how.resample]}",
+        how.resample == "order" and not met_ties and min(aris) == 1,
     )

@@ -14,13 +14,13 @@ from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Floats, Integers
 from .._cluster.job import Job
-from .._cluster.members import member_sizes
+from .._cluster.members import sizes_again
 from .._data.data_order import data_order
 from .._data.input import as_observations
 from .._data.items import Items
 from .._data.metrics import Metric, measured_items
 from .._data.sources import NumberTable, StoredMatrix, Table
-from .._tree.matching import matched_items
+from .._tree.matching import matched_items, warn_of_other_data
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import Tree, tree_record
 from .compare_trees import random_keys
@@ -163,7 +163,8 @@ class _Repeater:
             raise ValueError(
                 "support resamples the columns, so it needs the table and not a matrix"
             )
-        sizes, order = member_sizes(members, items.labels), None
+        sizes, order = sizes_again(tree, members, items.labels), None
+        warn_of_other_data(tree, items, places, sizes)
         job = Job.of_recipe(tree.recipe, 1, tiebreak=tree.recipe.tiebreak and "order")
         if job.tiebreak is not None:
             order = data_order(items.source.open(), items, sizes, threads, report).items

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
 
+from .._analysis.stability import REPEATS_OF
 from .._base.advice import Option
 from .._base.labels import printable
 from .._cluster.job import TIEBREAKS
@@ -193,8 +194,14 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--stability",
         action="store_true",
-        help="cluster again in 100 row orders; report the agreement, and add each item's share "
-        "and the consensus to the clusters",
+        help="cluster again 100 times; report the agreement, and add each item's share and the "
+        "consensus to the clusters",
+    )
+    add(
+        "--resample",
+        default="order",
+        choices=tuple(REPEATS_OF),
+        help="for --stability: shuffle the rows, or draw bootstrap samples of them",
     )
 
     about = (

@@ -1,6 +1,7 @@
 """`multidendro cluster`."""
 
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import Any
 
 from .._base.advice import advise
 from .._base.checks import check_number, check_whole
+from .._base.errors import ChainWarning
 from .._base.labels import printable
 from .._cluster.job import Job
 from .._cluster.methods import KEYWORDS
@@ -41,6 +43,9 @@ def run_cluster(options: Namespace) -> None:
         tree = job.run(reading.data, kind, metric, reading.members, options.progress, client)
 
     results = Results(tree_face(tree), reading, options)
+    warnings.filterwarnings(
+        "ignore", "the cut at", ChainWarning
+    )  # the table of clusters has said it
     warn_of_unused(vars(options), defaults(), _needs(options, targets))
     writing.write_all(
         targets, {name: _writer(name, path, results) for name, path in targets.items()}
@@ -94,6 +99,7 @@ def _needs(options: Namespace, targets: dict[str, str]) -> Needs:
             is_listed or options.addresses or (len(heights) == 1 and plot and not k),
             advise("{} or {}, beyond the one cut that {} shows", "clusters", "addresses", "plot"),
         ),
+        "resample": (options.stability, advise("{}", "stability")),
         "ties": (k, advise("{}", "k")),
         "numbering": (
             is_page or ((k or heights) and (is_listed or plot)),

@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._base.advice import advise
 from .._base.errors import ChainWarning, DataWarning, MethodWarning, TieWarning, warn
 from .._base.labels import show, show_some
+from .._base.noise import noise
 from .._base.types import Integers
 from .._data.condensed import Condensed
 from .._data.items import Items
-from .._data.metrics import is_other_than_euclidean
+from .._data.metrics import FOR_WORDS, is_other_than_euclidean, takes_only_numbers
 from .._tree.cut import BREAK_TIES
 from .._tree.record import Tree
 from .._tree.summary import percent
-from .methods import Linkage
+from .methods import TOLERANCES, Linkage
 
 # R's arithmetic, which hclust follows, leaves traces of up to this share of the top around zero.
 _TRACES_OF_R = 1e-13
@@ -32,11 +34,16 @@ def warn_of_method(linkage: Linkage, spelling: str, items: Items) -> None:
     if (
         assumes_euclidean and is_other_than_euclidean(items) and not asks_for_squares
     ) or squares_twice:
-        own = "sqeuclidean" if linkage.wants_squares else "euclidean"
+        way_out = advise("use {}", ("method", "average"))
+        if squares_twice:
+            plain = "ward.D" if linkage.name == "ward.D2" else linkage.name.removesuffix(".D2")
+            way_out = advise("use {}, which takes squares", ("method", plain))
+        elif items.kind == "observations" and takes_only_numbers(items.dist_method):
+            own = "sqeuclidean" if linkage.wants_squares else "euclidean"
+            way_out = advise("use {}, or {}", ("metric", own), ("method", "average"))
         warn(
             f"{linkage.name!r} assumes Euclidean distances, and {items.dist_method!r} ones are "
-            "not, so its heights are no variances or distances between centroids; "
-            + advise("use {}, or {}", ("metric", own), ("method", "average")),
+            "not, so its heights are no variances or distances between centroids; " + way_out,
             MethodWarning,
         )
     if items.kind != "distance":
@@ -64,6 +71,8 @@ def warn_of_result(linkage: Linkage, items: Items, tree: Tree, result: Mapping[s
     if result.get("has_negatives") and items.stored is not None and not tree.is_similarity:
         _warn_of_negative_distances(items.stored)
     _warn_of_negative_heights(linkage, tree)
+    if _is_flat(items, tree, result):
+        _warn_of_flatness(items, tree)
     if tree.recipe.tiebreak == "order":
         _warn_of_broken_ties(tree, result["arbitrary"])
     elif result.get("used_positions"):
@@ -82,22 +91,66 @@ def warn_of_positions(what: str) -> None:
 
 
 def warn_of_chain(tree: Tree) -> None:
-    nodes = tree.nodes
-    is_wide = (nodes.n_children >= _CHAIN) & (nodes.far != nodes.height)
-    if not is_wide.any():
+    nodes, n = tree.nodes, tree.nodes.n_leaves
+    is_chain = (nodes.n_children >= _CHAIN) & (nodes.far != nodes.height)
+    if not is_chain.any():
         return
-    sizes = nodes.size[nodes.n_leaves :]
-    if (node := nodes.widest(is_wide & (2 * sizes > nodes.n_leaves))) is None:
+    # Chains count together, and one within another adds nothing.
+    starts, sizes = nodes.start[n:][is_chain], nodes.size[n:][is_chain]
+    depths = np.cumsum(np.bincount(starts, None, n + 1) - np.bincount(starts + sizes, None, n + 1))
+    if 2 * (chained := np.count_nonzero(depths)) <= n:
         return
+    alone = nodes.widest(is_chain & (2 * nodes.size[n:] > n))
+    node = nodes.widest(is_chain) if alone is None else alone
+    assert node is not None
+    which = "one chain of them"
+    if alone is None:
+        which = f"{len(sizes):,} chains of them hold {percent(int(chained), n)} of the items. One"
     warn(
-        f"ties have taken over this tree: under {tree.recipe.method} linkage, one chain of them "
-        f"joins {nodes.n_children[node]:,} clusters with {percent(sizes[node], nodes.n_leaves)} of "
-        f"the items into a single node, on the interval [{tree.lower[node]:.4g}, "
-        f"{tree.upper[node]:.4g}], and no cut can part them. Use "
+        f"ties have taken over this tree: under {tree.recipe.method} linkage, {which} joins "
+        f"{nodes.n_children[node]:,} clusters with {percent(nodes.size[n + node], n)} of the items "
+        f"into a single node, on the interval [{tree.lower[node]:.4g}, {tree.upper[node]:.4g}], "
+        "and no cut can part them. Use "
         + BREAK_TIES
         + advise(" for a tree with every k, and {} to see how far its groups hold", "stability"),
         ChainWarning,
     )
+
+
+def _is_flat(items: Items, tree: Tree, result: Mapping[str, Any]) -> bool:
+    """Whether all the proximities are tied."""
+    nodes = tree.nodes
+    if tree.recipe.tiebreak is None:
+        return nodes.n_leaves > 2 and len(nodes) == 1 and nodes.far[0] == nodes.height[0]
+    if not tree.recipe.broken_ties or result["arbitrary"][0] != 0:
+        return False
+    # A binary tree does not show it. A few items usually tell, and spare the pass over all.
+    few = items.take(np.arange(0, nodes.n_leaves, 1 + nodes.n_leaves // 16)).condense(1, None)
+    slack = noise(few.values[0])
+    if np.ptp(few.values) > slack:
+        return False
+    source = items.source.open()
+    return bool(_core.fit(source, source, 1.0, 1, None)["range_d"] <= slack)
+
+
+def _warn_of_flatness(items: Items, tree: Tree) -> None:
+    value, metric, options = tree.nodes.height[0], items.dist_method, tree.recipe.options
+    if items.kind == "observations" and metric is None and items.stored is not None:
+        cause = FOR_WORDS
+    elif tolerances := [name for name in TOLERANCES if name in options]:
+        cause = f"unless they are so in the data, {tolerances[0]} is too coarse"
+    elif metric in ("binary", "dice") and value == 0:
+        cause = f"{metric!r} sees only which cells are zero, and the rows do not differ in that"
+    elif metric in ("binary", "dice", "hamming", "mismatch") and value != 0:
+        cause = (
+            f"{metric!r} sees only whether cells match, which suits neither measurements nor ids"
+        )
+    elif items.kind == "observations":
+        cause = "the columns that tell the rows apart may have been left out"
+    else:
+        cause = f"they may have been rounded away or filled in. Also, {FOR_WORDS}"
+    what = "similarities" if tree.is_similarity else "distances"
+    warn(f"all the {what} are equal, at {value:g}, so the tree tells nothing; {cause}", DataWarning)
 
 
 def _warn_of_negative_distances(given: Condensed) -> None:

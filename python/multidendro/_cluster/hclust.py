@@ -75,7 +75,7 @@ def hclust_multi(
     Warns
     -----
     ChainWarning
-        If a chain of ties joins over half of the items into one node.
+        If chains of ties hold over half of the items.
 
     Examples
     --------

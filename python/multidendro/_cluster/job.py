@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,9 @@ from .._data.condensed import Condensed, similarity_base
 from .._data.data_order import data_order
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import Metric, Minkowski, measured_items
+from .._data.metrics import Metric, Minkowski, measured_items, takes_only_numbers, warn_of_alleles
 from .._tree.nodes import Nodes
-from .._tree.record import UNKNOWN_METHOD, Recipe, Tree
+from .._tree.record import PRECISIONS, UNKNOWN_METHOD, Recipe, Tree
 from . import cautions
 from .members import member_sizes
 from .methods import TOLERANCES, check_keywords, engine_options, find_linkage
@@ -66,6 +67,13 @@ class Job:
         return f"{self._function} with {self.linkage.name} linkage"
 
     @property
+    def _uses_sizes(self) -> bool:
+        return not self._settings.get("weighted") and self.linkage.name not in (
+            "single",
+            "complete",
+        )
+
+    @property
     def _function(self) -> str:
         return "hclust_multi" if self.tiebreak is None else "hclust"
 
@@ -94,7 +102,8 @@ class Job:
                     )
                 )
         with reporting(progress) as report:
-            return self.cluster(self.prepare(given, metric, report, axis), members, report, client)
+            tree = self.cluster(self.prepare(given, metric, report, axis), members, report, client)
+        return replace(tree, recipe=replace(tree.recipe, precision=_precision(given, tree)))
 
     def prepare(
         self,
@@ -104,6 +113,8 @@ class Job:
         axis: str = "row",
     ) -> Items:
         if not isinstance(given, Condensed):
+            if metric is None:
+                warn_of_alleles(given)
             chosen = self.default_metric if metric is None else metric
             return measured_items(given, chosen, report, axis=axis)
         if metric is not None:
@@ -134,6 +145,8 @@ class Job:
                     source, items, options, report, remote.send if remote else None
                 )
         tree = self._tree(items, result)
+        if sizes is not None and (sizes != 1).any() and self._uses_sizes:
+            tree = replace(tree, recipe=replace(tree.recipe, has_members=True))
         cautions.warn_of_result(self.linkage, items, tree, result)
         if not _core.is_single(options):
             cautions.warn_of_chain(tree)
@@ -193,4 +206,18 @@ class Job:
         has_power = items.kind == "observations" and items.p != 2
         metric = str(Minkowski(items.p)) if has_power else items.dist_method
         recipe = Recipe(self._function, self.linkage.name, metric, items.kind, base, options)
+        if self.tiebreak is not None:
+            recipe = replace(recipe, broken_ties=len(result["arbitrary"]))
         return Tree(nodes, items.labels, recipe)
+
+
+def _precision(given: Condensed | pd.DataFrame, tree: Tree) -> str:
+    """The coarsest type among the numbers that the heights come from."""
+    if isinstance(given, Condensed):
+        types = {given.values.dtype}
+    elif takes_only_numbers(str(tree.recipe.dist_method).partition(",")[0]):
+        types = set(given.dtypes.tolist())
+    else:
+        types = set()
+    names = {str(getattr(dtype, "numpy_dtype", dtype).name) for dtype in types}
+    return next((name for name in PRECISIONS if name in names), "float64")

@@ -5,9 +5,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.errors import DataWarning, warn
 from .._base.labels import positions, show
 from .._base.numbers import array_numbers, as_array, column_numbers
 from .._base.types import Floats
+from .._tree.record import Tree
+
+
+def sizes_again(tree: Tree, members: Any, labels: pd.Index) -> Floats | None:
+    """For runs that are to be made as the tree was."""
+    if members is None and tree.recipe.has_members:
+        warn(
+            "the tree was made with members, and its repeats are not; give them again", DataWarning
+        )
+    return member_sizes(members, labels)
 
 
 def member_sizes(members: Any, labels: pd.Index) -> Floats | None:

@@ -10,7 +10,9 @@ import pandas as pd
 
 from .. import _core
 from .._base import memory
+from .._base.advice import advise
 from .._base.checks import check_name, check_number
+from .._base.errors import DataWarning, warn
 from .._base.labels import label_ranks, show
 from .._base.numbers import NotNumbersError
 from .._base.progress import Report, reporting
@@ -35,6 +37,15 @@ class Minkowski(NamedTuple):
 
 
 Metric: TypeAlias = str | Minkowski | Callable[[Any, Any], float]
+HOLDS_ALLELES = "multidendro alleles"  # a key in the `attrs` of a table
+_ALLELES = (
+    "the table holds alleles, whose numbers are names, and Euclidean distances take them for "
+)
+_ALLELES += "amounts; "
+FOR_WORDS = (
+    "a function as metric gets two rows as arrays, even if each has one cell, so for a function f "
+    "of two words write lambda a, b: f(a[0], b[0])"
+)
 _WHAT_A_FUNCTION_GETS = (
     "a function as metric is called for each pair of rows, with two 1-D arrays of the cells that "
     "both have, and must return one number; if it makes the whole matrix, call it yourself and "
@@ -126,6 +137,20 @@ def is_other_than_euclidean(items: Items) -> bool:
     return is_known and (items.dist_method not in _EUCLIDEAN or items.p != 2)
 
 
+def takes_only_numbers(name: str | None) -> bool:
+    """Whether a table that this metric took is sure to hold amounts."""
+    return name in METRICS and METRICS[name] not in (_on_bits, _on_categories, _on_mixed)
+
+
+def warn_of_alleles(frame: pd.DataFrame) -> None:
+    """For where the metric is Euclidean because none was chosen."""
+    if frame.attrs.get(HOLDS_ALLELES):
+        warn(
+            _ALLELES + advise("count the loci that differ with {}", ("metric", "mismatch")),
+            DataWarning,
+        )
+
+
 def dist(
     data: Any,
     method: Metric = "euclidean",
@@ -168,6 +193,8 @@ def dist(
     frame = as_observations(data)
     workers = thread_count(threads)
     _require_matrix(len(frame))
+    if method == "euclidean" and frame.attrs.get(HOLDS_ALLELES):
+        warn(_ALLELES + "count the loci that differ with dist(table, 'mismatch')", DataWarning)
     with reporting(progress) as report:
         return dist_face(measured_items(frame, method, report, p).condense(workers, report))
 
@@ -229,7 +256,18 @@ def _by_function(frame: pd.DataFrame, function: Any, axis: str, report: Report |
             at += 1
         if report is not None:
             report("distances", at / max(1, len(values)))
+    if rows.dtype == object and rows.shape[1] == 1 and len(set(ranks)) > 2:
+        _warn_of_words(values)
     return values
+
+
+def _warn_of_words(values: Floats) -> None:
+    """Repeated words keep the distances from being all equal, which a clustering would tell of."""
+    if values.min() != values.max() and np.all((values == 0) | (values == values.max())):
+        warn(
+            f"the distances of different items are all equal, at {values.max():g}; {FOR_WORDS}",
+            DataWarning,
+        )
 
 
 def _add_context(error: Exception, before: str, after: str) -> None:

@@ -23,7 +23,7 @@ from .._data.condensed import Condensed
 from .._data.dist import dist_face
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import measured_items, recorded_metric
+from .._data.metrics import measured_items, recorded_metric, warn_of_alleles
 from .._data.scale import scale as standardise
 from .._tree.grafting import joined_at_root
 from .._tree.optimal import optimally_ordered
@@ -85,6 +85,8 @@ def arrange(
         rows, columns = (_margin(given.labels, tree) for tree in (row_tree, col_tree))
         title = given.kind.capitalize()
     else:
+        if options.get("metric") is None and (row_tree is True or col_tree is True):
+            warn_of_alleles(given)
         cells, is_flat_row, is_flat_column = _scaled(encode.numbers(given, "a heatmap"), scale)
         frame = pd.DataFrame(cells, index=given.index, columns=given.columns, copy=False)
         if row_tree is True:

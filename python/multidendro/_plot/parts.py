@@ -78,6 +78,7 @@ def find_groups(
         line = cut_height(layout, joined)
     else:
         joined, line = cut.joined_at_h(tree, h, how["bound"]), float(h) if np.isfinite(h) else None
+        cut.warn_of_wide_groups(tree, [h] if how["bound"] == "height" else [])
     roots = cut.group_roots(nodes, joined)
     numbers = by_leaf[nodes.order[nodes.start[roots]]]
     colors = group_colors(numbers.tolist(), nodes.size[roots], palette, theme)

@@ -10,14 +10,17 @@ import pandas as pd
 
 from .._base.advice import advise
 from .._base.checks import check_choice, check_number, check_whole
-from .._base.errors import AdvisingError
-from .._base.noise import noise
+from .._base.errors import AdvisingError, ChainWarning, warn
 from .._base.types import Flags, Integers
 from .nodes import Nodes
 from .record import Tree, TreeFace, tree_record
 
 TIES = ("raise", "fewer", "more")
 BREAK_TIES = advise("{}", ("tiebreak", "data"), in_python='hclust with tiebreak="data"')
+_BOUND = 'bound="interval", or '
+NUMBERINGS = ("appearance", "canonical")
+# The key, in the `attrs` of groups, of a metric that `silhouette` would not take by itself.
+METRIC_OF_GROUPS = "multidendro metric"
 
 
 def cutree(
@@ -52,6 +55,11 @@ def cutree(
     Series or DataFrame
         Group numbers on the tree's labels; one column for each value if several are given.
 
+    Warns
+    -----
+    ChainWarning
+        If ties have left a group of complete linkage wider than `h`.
+
     Examples
     --------
     >>> import multidendro as md
@@ -61,7 +69,41 @@ def cutree(
     >>> md.cutree(tree, h=3, bound="interval").tolist()
     [1, 2, 3, 4]
     """
-    return cut_tree(tree_record(tree), k, h, ties=ties, bound=bound, numbering=numbering)
+    record = tree_record(tree)
+    groups = cut_tree(record, k, h, ties=ties, bound=bound, numbering=numbering)
+    if h is not None and bound == "height":
+        warn_of_wide_groups(record, groups.columns if groups.ndim == 2 else [h])
+    return with_metric(groups, record)
+
+
+def with_metric(groups: Any, tree: Tree) -> Any:
+    metric = tree.recipe.dist_method or ("function" if tree.recipe.kind == "observations" else None)
+    if metric not in (None, "euclidean", "sqeuclidean"):
+        groups.attrs[METRIC_OF_GROUPS] = metric
+    return groups
+
+
+def warn_of_wide_groups(tree: Tree, heights: Iterable[Any], *, has_bound: bool = True) -> None:
+    """People choose complete linkage so that no group is wider than the cut."""
+    recipe, nodes = tree.recipe, tree.nodes
+    is_complete = recipe.method == "complete" or recipe.options.get("power") == tree.sign * np.inf
+    if not is_complete or np.array_equal(nodes.far, nodes.height):
+        return
+    reach = np.concatenate([np.full(nodes.n_leaves, -np.inf), tree.sign * nodes.far])
+    widths = -nodes.minima(-reach)
+    for h in heights:
+        own = widths[group_roots(nodes, joined_at_h(tree, h, "height"))]
+        if count := int((own > _limit(tree, h)).sum()):
+            how_far = "similarities down to" if tree.is_similarity else "distances up to"
+            warn(
+                f"the cut at {float(h):g} goes through ties, which leaves {count:,} "
+                f"group{'s' * (count > 1)} wider than that, with {how_far} "
+                f"{tree.sign * own.max():.4g}. For groups that keep within it, use "
+                + (advise("{} or ", ("bound", "interval"), in_python=_BOUND) if has_bound else "")
+                + BREAK_TIES,
+                ChainWarning,
+            )
+            return
 
 
 def cut_tree(
@@ -75,7 +117,7 @@ def cut_tree(
 ) -> Any:
     check_choice("ties", ties, TIES)
     check_choice("bound", bound, ("height", "interval"))
-    check_choice("numbering", numbering, ("appearance", "canonical"))
+    check_choice("numbering", numbering, NUMBERINGS)
     if (k is None) == (h is None):
         raise ValueError("give either k, the number of groups, or h, the height of the cut")
     if k is not None and bound != "height":
@@ -126,13 +168,16 @@ def joined_at_k(tree: Tree, k: object, ties: str) -> Flags:
     return np.arange(len(tree.nodes)) < formed[count]
 
 
+def _limit(tree: Tree, h: object) -> float:
+    """A cut at `h` takes in what only rounding puts beyond it."""
+    limit = tree.sign * check_number("h", h, finite=False)
+    return limit + tree.noise * abs(limit) if np.isfinite(limit) else limit
+
+
 def joined_at_h(tree: Tree, h: object, bound: str) -> Flags:
     """Which nodes have nothing beyond `h` in their subtree."""
     nodes = tree.nodes
-    limit = tree.sign * check_number("h", h, finite=False)
-    if np.isfinite(limit):
-        limit += noise(limit)
-    within = tree.sign * (nodes.far if bound == "interval" else nodes.height) <= limit
+    within = tree.sign * (nodes.far if bound == "interval" else nodes.height) <= _limit(tree, h)
     return nodes.minima(np.concatenate([np.ones(nodes.n_leaves, bool), within]))[nodes.n_leaves :]
 
 
@@ -146,15 +191,15 @@ def group_roots(nodes: Nodes, joined: Flags) -> Integers:
 def _number(tree: Tree, roots: Integers, numbering: str) -> Integers:
     nodes = tree.nodes
     groups = np.repeat(np.arange(len(roots)), nodes.size[roots])[nodes.start[: nodes.n_leaves]]
-    if numbering == "canonical":
-        return canonical_numbers(groups, tree.label_ranks)
-    return pd.factorize(groups)[0].astype(np.int64) + 1
+    return numbered(tree, groups, numbering)
 
 
-def canonical_numbers(groups: Integers, label_ranks: Integers) -> Integers:
-    """The groups numbered from 1 by falling size, then smallest label, then first appearance."""
-    codes = pd.factorize(groups)[0]
-    sizes = np.bincount(codes)
+def numbered(tree: Tree, groups: Integers, numbering: str) -> Integers:
+    """From 1, by first appearance; or by falling size, then smallest label, and only then so."""
+    codes = pd.factorize(groups)[0].astype(np.int64)
+    if numbering == "appearance":
+        return codes + 1
+    sizes, label_ranks = np.bincount(codes), tree.label_ranks
     smallest = np.full(len(sizes), label_ranks.max())
     np.minimum.at(smallest, codes, label_ranks)
     numbers: Integers = np.argsort(np.lexsort([smallest, -sizes])).astype(np.int64)[codes] + 1

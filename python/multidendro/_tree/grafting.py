@@ -50,7 +50,9 @@ def pruned(tree: Tree, is_kept: Flags) -> Tree:
         height,
         *(np.where(widths > 2, values[old], height) for values in (nodes.far, nodes.natural)),
     )
-    return replace(tree, nodes=part, labels=tree.labels[is_kept])
+    is_thinned = tree.recipe.is_pruned or bool((part.size[count:] < nodes.size[n + old]).any())
+    recipe = replace(tree.recipe, broken_ties=None, is_pruned=is_thinned)
+    return Tree(part, tree.labels[is_kept], recipe)
 
 
 def joined_at_root(tree: Tree, own: Integers, others: Integers, labels: pd.Index) -> Tree:

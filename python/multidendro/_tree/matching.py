@@ -5,16 +5,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.labels import is_default_range, match_columns, positions
+from .._base.errors import DataWarning, warn
+from .._base.labels import is_default_range, match_columns, positions, show
+from .._base.noise import noise
 from .._base.progress import Report
-from .._base.types import Integers
-from .._data.condensed import Condensed
+from .._base.types import Floats, Integers
+from .._data.condensed import Condensed, pair_index
 from .._data.dist import Dist
 from .._data.foreign import as_native
 from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import Metric, measured_items, recorded_metric
 from .record import Tree
+
+_PAIRS_MEASURED = 32
 
 
 def matched_items(
@@ -40,6 +44,47 @@ def matched_items(
     if (items.kind == "similarity") != tree.is_similarity:
         raise ValueError("one of the tree and the data holds similarities, the other distances")
     return items, places_in(tree.labels, items.labels, "the tree")
+
+
+def warn_of_other_data(
+    tree: Tree, items: Items, places: Integers, sizes: Floats | None = None
+) -> None:
+    """Two leaves of one node lie within its interval under every method, so measure some again."""
+    nodes, recipe = tree.nodes, tree.recipe
+    children = nodes.sorted_by(np.arange(len(nodes.parent))).children
+    at = np.flatnonzero((children[1:] < nodes.n_leaves) & (np.diff(nodes.owner) == 0))
+    repeats_rows = recipe.kind == "observations" and recipe.method.startswith(("ward", "energy"))
+    if recipe.is_pruned or len(at) == 0 or (repeats_rows and recipe.has_members and sizes is None):
+        return
+    # Duplicates stay together whatever is done to the data, so they tell the least.
+    is_apart = nodes.far[nodes.owner[at]] != recipe.base
+    at = np.concatenate(
+        [x[:: 1 + len(x) // _PAIRS_MEASURED] for x in (at[is_apart], at[~is_apart])]
+    )
+    leaves, ends = np.unique([children[at], children[at + 1]], return_inverse=True)
+    values = items.take(places[leaves]).condense(1, None).values
+    given = values[pair_index(len(leaves), *ends.reshape(2, -1))]
+
+    options = {"alpha": 1, "rtol": 0, "atol": 0, "digits": np.inf, **recipe.options}
+    alpha, rtol, atol, digits = (float(options[x]) for x in ("alpha", "rtol", "atol", "digits"))
+    heights = np.sign(given) * np.abs(given) ** alpha
+    if repeats_rows and sizes is not None:
+        one, other = (sizes[places[children[x]]] for x in (at, at + 1))
+        heights *= (2 * one * other / (one + other)) ** (0.5 if recipe.method == "ward.D2" else 1)
+    lower, upper = tree.lower[nodes.owner[at]], tree.upper[nodes.owner[at]]
+    # The data may have been through float32 on one of their two ways here.
+    slack = noise(np.abs(nodes.far).max(), np.float32) + max(rtol, tree.noise) * np.abs(heights)
+    slack += atol + 10**-digits / 2
+    if (misses := np.flatnonzero((heights < lower - slack) | (heights > upper + slack))).size:
+        first = misses[0]
+        names = (show(tree.labels[x]) for x in children[at[first] : at[first] + 2])
+        warn(
+            f"these cannot be the data of the tree: it joins {' and '.join(names)} at "
+            f"{nodes.height[nodes.owner[at[first]]]:.4g}, but the data give {heights[first]:.4g}. "
+            "Pass the very table or matrix that was clustered, scaled if it was, with the same "
+            "metric, and in the same order if it has no labels",
+            DataWarning,
+        )
 
 
 def _kind_of(data: Any, tree: Tree) -> str:

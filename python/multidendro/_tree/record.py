@@ -9,10 +9,12 @@ import pandas as pd
 
 from .._base.checks import check_choice
 from .._base.labels import label_ranks
+from .._base.noise import noise_share
 from .._base.types import Floats, Integers
 from .nodes import Nodes
 
 UNKNOWN_METHOD = "unknown"
+PRECISIONS = ("float16", "float32", "float64")
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,10 @@ class Recipe:
     kind: str  # "observations", "distance" or "similarity"
     base: float  # the height at which leaves are drawn
     options: Mapping[str, bool | int | float | str]  # the keywords that differ from their defaults
+    precision: str = "float64"  # of the data
+    broken_ties: int | None = None  # that had a say in a binary tree, if they were counted
+    has_members: bool = False  # whether the items had sizes that counted
+    is_pruned: bool = False  # whether items were taken out afterwards
 
     @property
     def tiebreak(self) -> str | None:
@@ -49,6 +55,13 @@ class Tree:
     def sign(self) -> float:
         """What to multiply heights by, so that they grow towards the root."""
         return -1.0 if self.is_similarity else 1.0
+
+    @property
+    def noise(self) -> float:
+        """The share of a height that the type of the data may have lost to rounding."""
+        return max(
+            noise_share(self.recipe.precision), float(np.finfo(self.recipe.precision).epsneg)
+        )
 
     @property
     def lower(self) -> Floats:

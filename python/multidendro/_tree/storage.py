@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import check_choice, check_number
+from .._base.checks import check_choice, check_number, check_whole
 from .._base.files import write_whole
 from .._base.label_codec import (
     decode_value,
@@ -22,10 +22,12 @@ from .._base.label_codec import (
 )
 from .._base.types import Array
 from .nodes import Nodes
-from .record import Recipe, Tree
+from .record import PRECISIONS, Recipe, Tree
 
 FORMAT, VERSION = "multidendro", 1
 _SHAPE, _VALUES = ("offsets", "children", "step"), ("height", "far", "natural")
+# Earlier releases pass over these, and need none. They are written where they say something.
+_OPTIONAL = {"precision": "float64", "broken_ties": None, "has_members": False, "is_pruned": False}
 
 
 def load(path: str | os.PathLike[str]) -> Tree:
@@ -104,6 +106,7 @@ def _to_record(tree: Tree, labels: Any) -> dict[str, Any]:
         "kind": recipe.kind,
         "base": recipe.base,
         "options": {name: encode_value(value) for name, value in recipe.options.items()},
+        **{x: getattr(recipe, x) for x in _OPTIONAL if getattr(recipe, x) != _OPTIONAL[x]},
         "labels": labels,
         **{name: getattr(tree.nodes, name).tolist() for name in _SHAPE + _VALUES},
     }
@@ -113,6 +116,7 @@ def _from_record(record: dict[str, Any]) -> Tree:
     method, dist_method = record["method"], record["dist_method"]
     if not isinstance(method, str) or not isinstance(dist_method, str | None):
         raise ValueError("its method is not text")
+    precision, broken, *flags = (record.get(name, x) for name, x in _OPTIONAL.items())
     recipe = Recipe(
         check_choice("function", record["function"], ("hclust_multi", "hclust")),
         method,
@@ -120,6 +124,9 @@ def _from_record(record: dict[str, Any]) -> Tree:
         check_choice("kind", record["kind"], ("observations", "distance", "similarity")),
         check_number("base", record["base"]),
         {name: decode_value(value) for name, value in record["options"].items()},
+        check_choice("precision", precision, PRECISIONS),
+        None if broken is None else check_whole("broken_ties", broken, 0),
+        *map(bool, flags),
     )
     arrays = {name: _numbers(record, name) for name in _SHAPE + _VALUES}
     nodes = Nodes(len(arrays["children"]) - len(arrays["height"]) + 1, **arrays)

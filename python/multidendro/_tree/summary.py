@@ -128,9 +128,9 @@ def _facts(tree: Tree) -> dict[str, str]:
     facts["Input read as"] = _READ_AS[recipe.kind]
     wide = int((nodes.n_children > 2).sum())
     if recipe.tiebreak is not None:
-        facts["Ties"] = (
-            f"broken by {'the data' if recipe.tiebreak == 'data' else 'row order'}, if any"
-        )
+        how = f"broken by {'the data' if recipe.tiebreak == 'data' else 'row order'}"
+        count = recipe.broken_ties
+        facts["Ties"] = f"{how}, if any" if count is None else f"{count} {how}"
     elif wide:
         facts["Ties"] = f"{wide} (the widest joins {nodes.n_children.max()} clusters)"
     else:
@@ -154,12 +154,13 @@ def _widest_tie(tree: Tree) -> str:
 
 def _details(tree: Tree) -> dict[str, str]:
     nodes = tree.nodes
+    # A binary tree shows no tie, however many it met.
+    widest = {} if tree.recipe.tiebreak else {"Widest tie": _widest_tie(tree)}
     if not len(nodes):
-        return {"Widest tie": _widest_tie(tree), "Nodes": "0"}
+        return widest | {"Nodes": "0"}
     types = reversals(tree)["type"].tolist()
     counts = f"{types.count('height')} of height, {types.count('interval')} of interval only"
-    return {
-        "Widest tie": _widest_tie(tree),
+    return widest | {
         "Nodes": f"{len(nodes)} in {nodes.step[-1]} step{'s' if nodes.step[-1] > 1 else ''}",
         "Heights": f"{nodes.height.min():.6g} to {nodes.height.max():.6g}",
         "Reversals": counts if types else "0",

@@ -88,7 +88,8 @@ def test_what_the_tree_does_not_record():
         md.stability(tree, table, 3)
     found = md.stability(tree, table, 3, metric=manhattan, members=shuffled(sizes))
     assert_same(found, md.stability(tree, md.dist(table, "manhattan"), 3, members=sizes))
-    assert found.ari > md.stability(tree, table, 3, metric=manhattan).ari
+    with pytest.warns(md.DataWarning, match="made with members"):
+        assert found.ari > md.stability(tree, table, 3, metric=manhattan).ari
 
 
 def test_similarities_tolerances_and_one_item():
@@ -150,3 +151,24 @@ def test_the_consensus_beats_one_order_on_planted_groups():
             one = md.hclust(rows).cutree(3)
         gains.append(adjusted_rand_score(truth, agreed) - adjusted_rand_score(truth, one))
     assert np.mean(gains) > 0.05
+
+
+def test_the_printout_names_a_member_of_each_group_however_they_are_numbered():
+    line = pd.Series([20, 21, 0, 1, 2], list("zydcb"))
+    tree = md.hclust_multi(line)
+    for numbering, members in (("canonical", ["b", "y"]), ("appearance", ["y", "b"])):
+        found = md.stability(tree, line, 2, repeats=3, numbering=numbering)
+        expected = tree.cutree(2, numbering=numbering).tolist()
+        assert found.items["group"].tolist() == found.consensus.tolist() == expected
+        assert [row.split()[-1] for row in repr(found).splitlines()[-2:]] == members
+
+
+def test_without_a_tie_it_says_that_it_tested_nothing():
+    line = pd.Series([0, 1, 3, 7, 15])
+    tree = md.hclust_multi(line)
+    found = md.stability(tree, line, 2, repeats=3)
+    for text in (repr(found), found._repr_html_()):
+        assert "tested nothing" in text
+        assert "1.00" not in text
+    assert 'resample="rows"' in repr(found)
+    assert "Mean ARI" in repr(md.stability(tree, line, 2, repeats=3, resample="rows"))

@@ -31,9 +31,9 @@ def test_complete_in_any_order(order):
 
 
 def test_all_equally_far():
-    assert nodes_of(md.hclust_multi([0.7] * 10, "average")) == {
-        frozenset(range(5)): (1, 0.7, 0.7, 0.7)
-    }
+    with pytest.warns(md.DataWarning, match="equal"):
+        tree = md.hclust_multi([0.7] * 10, "average")
+    assert nodes_of(tree) == {frozenset(range(5)): (1, 0.7, 0.7, 0.7)}
 
 
 def test_rounding_does_not_break_a_tie_unless_asked():

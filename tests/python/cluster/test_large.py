@@ -88,6 +88,7 @@ def test_distances_on_demand_have_the_bits_of_stored_ones(method, metric):
         )
 
 
+@pytest.mark.filterwarnings("ignore:all the distances are equal")
 @pytest.mark.parametrize(
     ("values", "method", "nodes"),
     [(np.zeros(1500), "average", 1), (np.arange(20_000.0) ** 2, "single", 19_999)],

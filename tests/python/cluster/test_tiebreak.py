@@ -41,6 +41,7 @@ TABLES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:all the distances are equal")
 @each("options", METHODS)
 @pytest.mark.parametrize("name", TABLES)
 def test_row_order_changes_nothing(name, options):
@@ -112,6 +113,7 @@ def test_threads_vector_widths_and_sources_change_nothing(many_cores, vector_wid
         assert_same_bits(by_data(table, threads=4), expected)
 
 
+@pytest.mark.filterwarnings("ignore:all the distances are equal")
 @pytest.mark.parametrize("name", ["square", "simplex", "doubled-grid"])
 def test_position_deciding_is_warned_of(name):
     table = TABLES[name]

@@ -164,7 +164,8 @@ def test_measures_by_their_definitions():
 
 
 def test_measures_that_are_undefined():
-    found = md.measures(md.hclust_multi([0.7] * 10, "average"), [0.7] * 10)
+    with pytest.warns(md.DataWarning, match="equal"):
+        found = md.measures(md.hclust_multi([0.7] * 10, "average"), [0.7] * 10)
     assert found.fillna(-1).tolist() == pytest.approx([-1, -1, 0, 0, 0, 0, 1])
     assert md.measures(md.hclust_multi([[1]]), [[1]]).isna().all()
 
@@ -189,7 +190,7 @@ def test_compare_methods():
 
 
 def test_html_escapes_labels():
-    html = md.hclust_multi(points(0, 0, 0, 0, 0, 0, labels=AWKWARD_LABELS[:6]))._repr_html_()
+    html = md.hclust_multi(points(0, 0, 0, 0, 0, 1, labels=AWKWARD_LABELS[:6]))._repr_html_()
     assert "&lt;b&gt;" in html
     assert "<b>" not in html
     assert "$5 and $" not in html

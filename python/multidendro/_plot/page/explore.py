@@ -7,7 +7,7 @@ from typing import Any
 
 from ..._base.checks import check_number, check_whole
 from ..._base.files import write_whole
-from ..._tree.cut import cut_tree
+from ..._tree.cut import cut_tree, warn_of_wide_groups
 from ..._tree.layout import lay_out
 from ..._tree.record import Tree
 from ..height_scale import HeightScale
@@ -49,6 +49,7 @@ def page_html(
     h = None if h is None else check_number("h", h)
     if k is not None:
         cut_tree(tree, k, h)
+    warn_of_wide_groups(tree, [] if h is None else [h], has_bound=False)
     layout = lay_out(tree)
     scale = HeightScale.of(layout, height_scale)
     ranks = tree.label_ranks.tolist() if numbering == "canonical" else None

@@ -8,6 +8,7 @@ import pandas as pd
 from ..._base.advice import advise
 from ..._base.checks import check_number
 from ..._base.labels import is_default_range, show_some
+from ..._data.metrics import HOLDS_ALLELES
 from ..frame import LABEL_NAME
 from ..grid import Grid, find_columns
 from ..guesses import FileError, Guesses
@@ -53,6 +54,7 @@ def read(sheet: Sheet, hints: TableHints) -> pd.DataFrame:
         table = _from_text(sheet, hints)
     if hints.alleles:
         table = alleles.well_called(table, hints.min_called, guesses)
+        table.attrs[HOLDS_ALLELES] = True
     return table
 
 
