@@ -9,6 +9,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
+from .. import _core
 from .._base.progress import Report
 
 # A part should take some seconds, so that little is lost with a worker or waited for after Ctrl-C.
@@ -41,6 +42,7 @@ class Workers:
             )
         self._client, self._table, self._report = client, table, report
         self._sent: Any = None
+        self._checked: set[str] = set()
 
     def run(
         self, stage: str, task: Callable[..., Any], errand: object, work: float, most_parts: int
@@ -67,7 +69,7 @@ class Workers:
                 if tries == _FRUITLESS_TRIES:
                     raise ConnectionError(
                         "the Dask workers keep dying or cannot be reached; see their logs, and "
-                        "check that each has multidendro and the memory for the table"
+                        "check that each has the memory for the table"
                     ) from error
 
     def _attempt(
@@ -76,13 +78,17 @@ class Workers:
         if self._sent is None or self._sent.status != "finished":
             self._sent = self._send(self._table)
         shared, name = (self._sent, self._send(errand)), f"multidendro-{uuid.uuid4().hex}"
-        pending = {
-            part: self._client.submit(task, *shared, part, parts, key=(name, part))
-            for part in sorted(left)
-        }
+        # Submitted together, the parts are spread over all workers, not kept near the table.
+        order = sorted(left)
+        arguments = zip(*((*shared, part, parts) for part in order), strict=True)
+        futures = self._client.map(task, *arguments, key=[(name, part) for part in order])
+        pending = dict(zip(order, futures, strict=True))
+        del futures  # or they would keep each result on its worker
         try:
             while pending:
-                for part in [part for part, future in pending.items() if future.done()]:
+                if done := [part for part, future in pending.items() if future.done()]:
+                    self._check_versions()  # of workers that have joined meanwhile
+                for part in done:
                     yield part, pending.pop(part).result()
                 if pending and any(future.status != "finished" for future in shared):
                     raise CancelledError
@@ -94,10 +100,35 @@ class Workers:
                     self._client.cancel(list(pending.values()))
 
     def _send(self, value: object) -> Any:
-        return self._client.scatter([value], broadcast=True, hash=False)[0]
+        # The other workers fetch it. A broadcast would wait for ever for one that is lost.
+        return self._client.scatter([value], hash=False)[0]
+
+    def _check_versions(self) -> None:
+        """Ask each worker once, and the scheduler, which unpickles the tasks."""
+
+        def installed() -> str:  # nested, so that it is sent whole and not by name
+            try:
+                return f"has multidendro {__import__('multidendro').__version__}"
+            except ImportError as error:
+                return f"cannot import multidendro ({error})"
+
+        found = {}
+        if not self._checked:
+            found[self._client.scheduler.address] = self._client.run_on_scheduler(installed)
+        if new := self._client.nthreads().keys() - self._checked:
+            found |= self._client.run(installed, workers=list(new), on_error="ignore")
+        for address, answer in found.items():
+            if answer != installed():
+                raise ImportError(
+                    f"the Dask {'worker' if address in new else 'scheduler'} at {address} "
+                    f"{answer}; install multidendro=={_core.version} there and restart it, or "
+                    "run without the cluster"
+                )
+        self._checked |= new
 
     def _wait_for_threads(self) -> int:
         self._check_scheduler()
+        self._check_versions()
         if threads := sum(self._client.nthreads().values()):
             return int(threads)
         cluster = self._client.cluster
@@ -107,6 +138,7 @@ class Workers:
         first = self._client.submit(int, pure=False)
         while not first.done():
             self._pause("waiting for workers", 0)
+        self._check_versions()
         return max(1, int(sum(self._client.nthreads().values())))
 
     def _pause(self, stage: str, done: float) -> None:

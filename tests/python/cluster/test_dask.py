@@ -1,7 +1,11 @@
 import asyncio
 import os
 import pickle
+import re
 import signal
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -126,6 +130,72 @@ def test_a_worker_that_stops_midway(workers, method, monkeypatch):
         tree = md.hclust_multi(table, method, client=client)
     assert not left
     assert_same_bits(tree, md.hclust_multi(table, method))
+
+
+class Deadly:
+    """Kills the worker that is the second to receive it."""
+
+    def __init__(self, log):
+        self.log = log
+
+    def __reduce__(self):
+        return arrive, (self.log,)
+
+
+def arrive(log):
+    with log.open("a") as file:
+        file.write("x")
+    if len(log.read_text()) == 2:
+        os._exit(1)
+    return Deadly(log)
+
+
+def slow_part(table, errand, part, parts):
+    time.sleep(0.02)
+    return part
+
+
+@pytest.mark.parametrize("sent", ["table", "errand"])
+def test_a_worker_that_stops_while_receiving(client, sent, tmp_path):
+    client.wait_for_workers(2, timeout=60)
+    values = {"table": 0, "errand": 0, sent: Deadly(tmp_path / "log")}
+    parts = remote.Workers(client, values["table"], None).run("", slow_part, values["errand"], 0, 8)
+    pool = ThreadPoolExecutor()
+    assert pool.submit(sorted, parts).result(timeout=60) == list(range(8))
+    assert len((tmp_path / "log").read_text()) >= 2
+    client.wait_for_workers(2, timeout=60)
+
+
+def install(version):
+    """Make this process seem to have that version, or none."""
+    md.__version__ = version
+    sys.modules["multidendro"] = version and md
+
+
+@pytest.mark.parametrize(
+    ("version", "fault"), [(None, "cannot import multidendro"), ("0.0", "has multidendro 0.0")]
+)
+@pytest.mark.parametrize("who", ["worker", "late worker", "scheduler"])
+def test_the_same_multidendro_everywhere(client, who, version, fault, monkeypatch):
+    own, address = md.__version__, min(client.nthreads())
+    if who == "scheduler":
+        # It shares this process, so a worker answers in its place.
+        def ask(function, worker=address):
+            return client.run(function, workers=[worker])[worker]
+
+        monkeypatch.setattr(client, "run_on_scheduler", ask)
+    if who == "late worker":
+        nthreads, send = client.nthreads, remote.Workers._send
+        monkeypatch.setattr(client, "nthreads", lambda: {max(nthreads()): 1})
+        monkeypatch.setattr(remote.Workers, "_send", lambda *x: (monkeypatch.undo(), send(*x))[1])
+    named = f"{who.split()[-1]} at {client.scheduler.address if who == 'scheduler' else address}"
+    client.run(install, version, workers=[address])
+    try:
+        said = f"{re.escape(named)} {fault}.*; install multidendro=={own} there"
+        with pytest.raises(ImportError, match=said):
+            md.hclust_multi(ratings(5), "single", client=client)
+    finally:
+        client.run(install, own, workers=[address])
 
 
 def test_a_cluster_without_workers_yet():
