@@ -1,12 +1,13 @@
 """Warnings and errors."""
 
 import inspect
-import os
+import sys
 import warnings
 
 from .advice import Message
 
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+# What may lie between the caller and a warning: a context manager, a Pipeline, a frame's pipe.
+_LIBRARIES = {"multidendro", "sklearn", "joblib", "pandas", "numpy", *sys.stdlib_module_names}
 
 
 class MultidendroWarning(UserWarning):
@@ -53,9 +54,9 @@ def message_of(raised: object) -> Message:
 
 
 def warn(message: str | Message, category: type[MultidendroWarning]) -> None:
-    """Warn at the caller's line, however deep in the package we are."""
+    """Warn at the caller's line, however deep in libraries we are."""
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame and str(frame.f_globals.get("__name__")).partition(".")[0] in _LIBRARIES:
         frame, level = frame.f_back, level + 1
     warning = category(str(message))
     vars(warning)["_message"] = message

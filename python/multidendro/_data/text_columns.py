@@ -52,9 +52,12 @@ def with_bits(
         )
     if strings and not takes_bits:
         how = "each string as one category" if takes_text else "each bit as a variable"
+        # Other text would be refused, and other numbers taken for bits.
+        alone = " on such columns alone" if len(strings) < frame.shape[1] else ""
         warn(
             f"column {show_some(strings)} holds strings of bits, and {metric!r} takes {how}; "
-            + advise("to compare the bits that are set, use {}", ("metric", "binary")),
+            + advise("to compare the bits that are set, use {}", ("metric", "binary"))
+            + alone,
             DataWarning,
         )
     if not changed or takes_text:
