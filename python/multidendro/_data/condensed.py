@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from .._base import memory
 from .._base.labels import show
-from .._base.noise import noise
+from .._base.noise import noise, noise_share
 from .._base.types import Array, Integers, read_only
 
 KINDS = ("distance", "similarity")
@@ -36,6 +37,15 @@ def both_ways(one: Array, other: Array, symmetrize: str) -> Array:
     with np.errstate(invalid="ignore", over="ignore"):
         both = SYMMETRIZERS[symmetrize](one, other)
     return np.where(np.isnan(one), other, np.where(np.isnan(other), one, both))
+
+
+def matrix_noise(largest: float, dtype: DTypeLike, is_text: bool = False) -> float:
+    """The largest flaw that counts as rounding, in a matrix whose values go up to `largest`."""
+    # The noise of 1 - s goes with 1, however small the distances; it counts only if they stand
+    # well clear of it. Text does not say in which precision it was computed.
+    may_be_single = is_text or noise_share(dtype) > noise_share()
+    of_one = [16 * 2.0**-52, 16 * 2.0**-23 * may_be_single]
+    return max([float(noise(largest, dtype)), *(x for x in of_one if 500 * x <= largest)])
 
 
 def similarity_base(diagonal: float | None, largest: float) -> float:
@@ -92,6 +102,21 @@ class Condensed:
         """Whether any value is below zero by more than rounding noise."""
         low, high = float(self.values.min(initial=0)), float(self.values.max(initial=0))
         return bool(-low > noise(high, self.values.dtype))
+
+    def without_negative_noise(self) -> Condensed:
+        """The engine drops what is noise beside the largest value; this drops that of 1 - s."""
+        values = self.values
+        if self.kind != "distance" or values.dtype.kind != "f":
+            return self
+        # Most matrices show at once that they are too large in value to need a pass.
+        some = float(values[:1000].max(initial=0))
+        if noise(some, values.dtype) >= matrix_noise(1e-3, values.dtype):
+            return self
+        low = float(values.min(initial=0))
+        if low < 0 and -low <= matrix_noise(float(values.max()), values.dtype):
+            memory.require(values.nbytes, "a copy of the matrix")
+            return replace(self, values=np.maximum(values, 0))
+        return self
 
     def pair_at(self, index: int) -> tuple[int, int]:
         n = len(self.labels)

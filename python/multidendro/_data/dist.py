@@ -5,23 +5,27 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from .._base import memory
+from .._base.advice import advise
 from .._base.checks import check_choice, check_whole
+from .._base.errors import AdvisingError, DataWarning, warn
 from .._base.label_codec import pickle_labels, unpickle_labels
-from .._base.labels import as_labels, positions, show_some
+from .._base.labels import as_labels, positions, show, show_some
 from .._base.numbers import array_numbers, as_array
 from .._base.types import Array
 from .condensed import KINDS, SYMMETRIZERS, Condensed
-from .foreign import as_native
+from .foreign import as_dense, as_native, omits_zeros
 from .pairs import condense_pairs
 from .square import Square
 
 _PICKLE_VERSION = 1
+_Given = TypeVar("_Given")
 
 
 class Dist(NDArrayOperatorsMixin):
@@ -235,6 +239,7 @@ def as_dist(
     kind: str = "distance",
     method: str | None = None,
     symmetrize: str | None = None,
+    triangle: str | None = None,
 ) -> Dist:
     """Mark a matrix as distances or similarities.
 
@@ -251,17 +256,24 @@ def as_dist(
         The metric's name. "sqeuclidean" tells centroid and median linkage that all is well.
     symmetrize : {"mean", "min", "max"}, optional
         What to make of a pair whose two directions differ.
+    triangle : {"upper", "lower"}, optional
+        Which triangle a vector lists, row by row and without the diagonal. The default is the
+        upper, as in SciPy and R. RDKit lists the lower, which is copied into SciPy's order.
 
     Examples
     --------
     >>> import numpy as np, multidendro as md
     >>> np.asarray(md.as_dist([[0, 2, 6], [2, 0, 5], [6, 5, 0]], list("ABC")))
     array([2., 6., 5.])
+    >>> np.asarray(md.as_dist([10, 20, 21, 30, 31, 32], triangle="lower"))
+    array([10, 20, 30, 21, 31, 32])
     """
     check_choice("kind", kind, KINDS)
     if method is not None and not isinstance(method, str):
         raise ValueError(f"method must be the name of a metric, not {method!r}")
-    found = as_condensed(matrix, kind, _checked(symmetrize))
+    if triangle is not None:
+        check_choice("triangle", triangle, ("upper", "lower"))
+    found = as_condensed(matrix, kind, _checked(symmetrize), triangle)
     index = found.labels if labels is None else as_labels(labels, len(found.labels))
     method = found.method if method is None else method
     return dist_face(replace(found, labels=index, method=method).checked())
@@ -271,15 +283,27 @@ def _checked(symmetrize: str | None) -> str | None:
     return None if symmetrize is None else check_choice("symmetrize", symmetrize, SYMMETRIZERS)
 
 
-def as_condensed(matrix: Any, kind: str, symmetrize: str | None = None) -> Condensed:
+def as_condensed(
+    matrix: Any, kind: str, symmetrize: str | None = None, triangle: str | None = None
+) -> Condensed:
     """The values have yet to be checked for NaN, as the engine's first scan does."""
-    matrix = matrix._record if isinstance(matrix, Dist) else as_native(matrix)
-    if isinstance(matrix, Condensed):
-        return replace(matrix, kind=kind)
-    if not isinstance(matrix, pd.DataFrame):
+    native = matrix._record if isinstance(matrix, Dist) else as_native(matrix)
+    matrix = as_dense(native)
+    if not isinstance(matrix, Condensed | pd.DataFrame):
         matrix = array_numbers(as_array(matrix), "a matrix")
+    if triangle is not None and (isinstance(matrix, Condensed) or matrix.ndim != 1):
+        given = "a Dist" if isinstance(matrix, Condensed) else "a matrix"
+        raise AdvisingError(
+            advise("{} gives the order of a plain vector", "triangle")
+            + f", but {given} says itself where each pair is; leave the option out"
+        )
+    if isinstance(matrix, Condensed):
+        return replace(matrix, kind=kind).without_negative_noise()
     if matrix.ndim == 1:
-        return Condensed(matrix, pd.RangeIndex(_count_items(len(matrix))), kind)
+        n = _count_items(len(matrix))
+        values = _from_lower(matrix, n) if triangle == "lower" else matrix
+        found = Condensed(values, pd.RangeIndex(n), kind)
+        return warn_of_absent_pairs(native, found.without_negative_noise())
     if len(matrix) == 0:
         raise ValueError("there is nothing to cluster: the matrix has no rows")
     if matrix.shape[0] != matrix.shape[1]:
@@ -287,7 +311,33 @@ def as_condensed(matrix: Any, kind: str, symmetrize: str | None = None) -> Conde
             f"a {kind} matrix must be square, but this one has {matrix.shape[0]} rows and "
             f"{matrix.shape[1]} columns; if a column holds the labels, make it the index"
         )
-    return Square(matrix).condensed(kind, symmetrize)
+    return warn_of_absent_pairs(native, Square(matrix).condensed(kind, symmetrize))
+
+
+def warn_of_absent_pairs(native: Any, found: _Given) -> _Given:
+    if isinstance(found, Condensed) and found.kind == "distance" and omits_zeros(native):
+        zeros = len(found.values) - np.count_nonzero(found.values)
+        if zeros:
+            i, j = found.pair_at(int((found.values == 0).argmax()))
+            warn(
+                "the sparse matrix was read as distances, so the pairs that it leaves out are 0 "
+                f"apart ({zeros:,} of {len(found.values):,} are, such as {show(found.labels[i])} "
+                f"and {show(found.labels[j])}); if that is meant, pass a dense array. If they are "
+                "far apart, fill them in: c = matrix.tocoo(); full = np.full(c.shape, far, float); "
+                "full[c.row, c.col] = c.data; as_dist(full, symmetrize='min')",
+                DataWarning,
+            )
+    return found
+
+
+def _from_lower(values: Array, n: int) -> Array:
+    memory.require(values.nbytes, f"a condensed matrix of {n:,} items")
+    upper, at = np.empty(len(values), values.dtype), 0
+    rows = np.arange(n, dtype=np.int64).cumsum()  # where the row of item i + 1 starts
+    for i in range(n - 1):
+        upper[at : at + n - i - 1] = values[rows[i:-1] + i]
+        at += n - i - 1
+    return upper
 
 
 def _count_items(length: int) -> int:

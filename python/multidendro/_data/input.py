@@ -6,12 +6,12 @@ import pandas as pd
 
 from .._base.advice import advise
 from .._base.checks import check_choice
-from .._base.errors import AdvisingError, DataWarning, warn
+from .._base.errors import AdvisingError
 from .._base.labels import match_columns
 from .._base.numbers import NotNumbersError, as_array
 from .condensed import KINDS, Condensed
-from .dist import Dist, as_condensed, dist_face, dist_record
-from .foreign import as_native, is_sparse
+from .dist import Dist, as_condensed, dist_face, warn_of_absent_pairs
+from .foreign import as_dense, as_native
 from .square import Square
 
 WHICH_KIND = advise(
@@ -24,8 +24,6 @@ WHICH_KIND = advise(
 def read_input(data: Any, kind: str) -> Condensed | pd.DataFrame:
     """Proximities, or observations as a frame."""
     check_choice("kind", kind, ("auto", "observations", *KINDS))
-    if is_sparse(data) and kind != "observations":
-        return _from_sparse(read_input(as_native(data), kind))
     data = as_native(data)
     if isinstance(data, Condensed):
         data = dist_face(data)
@@ -34,7 +32,11 @@ def read_input(data: Any, kind: str) -> Condensed | pd.DataFrame:
     if kind != "auto":
         return as_condensed(data, kind)
     if isinstance(data, Dist):
-        return dist_record(data)
+        return as_condensed(data, data.kind)
+    return warn_of_absent_pairs(data, _recognised(as_dense(data)))
+
+
+def _recognised(data: Any) -> Condensed | pd.DataFrame:
     if not isinstance(data, pd.DataFrame | pd.Series) and (data := as_array(data)).ndim == 1:
         return as_condensed(data, "distance")
     frame = as_observations(data)
@@ -49,16 +51,6 @@ def read_input(data: Any, kind: str) -> Condensed | pd.DataFrame:
             raise
         return frame
     return square.condensed("distance") if holds_distances(square) else frame
-
-
-def _from_sparse(given: Condensed | pd.DataFrame) -> Condensed | pd.DataFrame:
-    if isinstance(given, Condensed) and given.kind == "distance" and not given.values.all():
-        warn(
-            "the sparse matrix was read as distances, so the pairs that it leaves out are 0 apart; "
-            "if they are far apart, fill them in",
-            DataWarning,
-        )
-    return given
 
 
 def holds_distances(square: Square) -> bool:
@@ -89,7 +81,7 @@ def as_observations(data: Any) -> pd.DataFrame:
     elif isinstance(data, pd.DataFrame):
         frame = data
     else:
-        array = as_array(data)
+        array = as_array(as_dense(data))
         array = array.astype(array.dtype.newbyteorder("="), copy=False)
         frame = pd.DataFrame(array, copy=False)
     if frame.empty:

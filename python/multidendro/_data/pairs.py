@@ -8,10 +8,9 @@ from .._base.advice import advise
 from .._base.checks import check_number
 from .._base.errors import AdvisingError
 from .._base.labels import show
-from .._base.noise import noise
 from .._base.numbers import column_numbers
 from .._base.types import Array, Floats, Integers
-from .condensed import Condensed, both_ways, pair_index
+from .condensed import Condensed, both_ways, matrix_noise, pair_index
 
 
 def condense_pairs(frame: pd.DataFrame, symmetrize: str | None, fill: float | None) -> Condensed:
@@ -20,17 +19,25 @@ def condense_pairs(frame: pd.DataFrame, symmetrize: str | None, fill: float | No
     if frame.empty:
         raise ValueError("there is nothing to cluster: the table of pairs has no rows")
     values = column_numbers(frame.iloc[:, 2], "a table of pairs")
-    ends = pd.concat([frame.iloc[:, 0], frame.iloc[:, 1]], ignore_index=True)
+    sides = [frame.iloc[:, 0], frame.iloc[:, 1]]
+    if {side.dtype.kind for side in sides} == {"i", "u"}:  # their common type may be a double
+        sides = [side.astype(object) for side in sides]
+    ends = pd.concat(sides, ignore_index=True)
     codes, labels = pd.factorize(ends.take(np.arange(len(ends)).reshape(2, -1).T.ravel()))
     if (codes < 0).any():
         raise ValueError(f"row {show(frame.index[int(codes.argmin()) // 2])} lacks a label")
-    return condense_codes(
-        codes.astype(np.int64).reshape(-1, 2), pd.Index(labels), values, symmetrize, fill
-    )
+    places = codes.astype(np.int64).reshape(-1, 2)
+    return condense_codes(places, pd.Index(labels), values, symmetrize, fill, is_text=False)
 
 
 def condense_codes(
-    codes: Integers, labels: pd.Index, given: Array, symmetrize: str | None, fill: float | None
+    codes: Integers,
+    labels: pd.Index,
+    given: Array,
+    symmetrize: str | None,
+    fill: float | None,
+    *,
+    is_text: bool = True,
 ) -> Condensed:
     """`codes` has the places of each pair's two labels."""
     n, values, (i, j) = len(labels), given.astype(np.float64, copy=False), codes.T
@@ -43,7 +50,12 @@ def condense_codes(
     memory.require(
         8 * size * (1 if symmetrize is None else 5), f"a condensed matrix of {n:,} items"
     )
-    slack = noise(np.abs(values).max(initial=0, where=np.isfinite(values)), given.dtype)
+    largest = np.abs(values).max(initial=0, where=np.isfinite(values))
+    slack = matrix_noise(largest, given.dtype, is_text)
+    # Once they are doubles, nothing says that this noise was of a coarser type.
+    if -slack <= values.min(initial=0) < 0:
+        values = np.maximum(values, 0)
+    diagonal = 0.0 if abs(diagonal) <= slack else diagonal
 
     def scattered(rows: Array | slice) -> Floats:
         """A pair's repeats must agree but for rounding."""

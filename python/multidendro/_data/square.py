@@ -11,10 +11,10 @@ from .._base import memory
 from .._base.advice import advise
 from .._base.errors import AdvisingError
 from .._base.labels import is_default_range, match_columns, show
-from .._base.noise import noise, noise_share
+from .._base.noise import noise_share
 from .._base.numbers import column_numbers, plain_values
 from .._base.types import Array, Floats
-from .condensed import Condensed, both_ways
+from .condensed import Condensed, both_ways, matrix_noise
 
 _STRIP = 64
 _SMALL = 256
@@ -45,7 +45,7 @@ class Square:
     def __init__(self, table: pd.DataFrame | Array) -> None:
         self.n = len(table)
         self.labels: pd.Index = pd.RangeIndex(self.n)
-        self.is_labelled = False
+        self.is_labelled = self.is_text = False
         self._columns: Array | list[Array]
         if isinstance(table, pd.DataFrame):
             order = match_columns(table.index, table.columns)
@@ -96,17 +96,17 @@ class Square:
 
     @property
     def _tolerance(self) -> float:
-        return float(noise(self._survey.largest, self._coarsest))
+        return matrix_noise(self._survey.largest, self._coarsest, self.is_text)
 
     def condensed(
         self, kind: str, symmetrize: str | None = None, *, allows_gaps: bool = False
     ) -> Condensed:
         diagonal = float(self.diagonal.max(initial=-np.inf, where=np.isfinite(self.diagonal)))
         values = self._values(symmetrize, allows_gaps)
-        found = Condensed(values, self.labels, kind, None, diagonal)
-        if values.min(initial=0) < 0 and not found.has_negatives():
+        low = float(values.min(initial=0))
+        if low < 0 and -low <= matrix_noise(float(values.max()), values.dtype, self.is_text):
             np.maximum(values, 0, out=values)
-        return found
+        return Condensed(values, self.labels, kind, None, diagonal)
 
     def _values(self, symmetrize: str | None, allows_gaps: bool) -> Array:
         """One value a pair, from a symmetric table or from one that gives each pair once."""

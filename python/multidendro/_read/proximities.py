@@ -10,12 +10,11 @@ import pandas as pd
 from .._base.advice import advise
 from .._base.checks import check_choice, check_number
 from .._base.labels import as_labels, show
-from .._base.noise import noise
-from .._data.condensed import KINDS, SYMMETRIZERS, Condensed
+from .._data.condensed import KINDS, SYMMETRIZERS, Condensed, matrix_noise
 from .._data.input import WHICH_KIND, holds_distances
 from .._data.square import MissingPairError, Square
 from .container import Container
-from .formats import PROXIMITY_FORMATS
+from .formats import PROXIMITY_FORMATS, arrays
 from .formats.shapes import Found, Hints, NoMatrixError
 from .guesses import DoubtError, FileError, Guesses
 from .numbers import BadCellError
@@ -38,12 +37,15 @@ def find_proximities(sheet: Sheet, hints: Hints) -> tuple[Condensed, str] | None
         if hints.may_be_table and is_last_resort and not sheet.is_ragged:
             return None
         raise
+    is_text = form is not arrays
+    if isinstance(found.given, Square):
+        found.given.is_text = is_text
     if hints.may_be_table and found.is_plain_square and not _is_matrix(found.given):
         return None
     sheet.guesses.add(found.guesses)
     given = _whole(found, hints, sheet.guesses)
     if hints.kind is None and found.kind is None:
-        _check_kind(given, hints.must_ask, sheet.guesses)
+        _check_kind(given, is_text, hints.must_ask, sheet.guesses)
     return replace(given, kind=hints.kind or found.kind or "distance"), found.name
 
 
@@ -98,7 +100,7 @@ def _labels_in(path: Any, guesses: Guesses) -> list[str]:
     return last if len(set(last)) == len(last) else ["_".join(row) for row in rows]
 
 
-def _check_kind(given: Condensed, must_ask: bool, guesses: Guesses) -> None:
+def _check_kind(given: Condensed, is_text: bool, must_ask: bool, guesses: Guesses) -> None:
     """Nothing is more similar to an item than itself, so a low diagonal is one of distances."""
     if len(given.values) == 0:
         return
@@ -106,6 +108,7 @@ def _check_kind(given: Condensed, must_ask: bool, guesses: Guesses) -> None:
     says_which = advise(
         "if they are, use {}, and otherwise {}", ("kind", "similarity"), ("kind", "distance")
     )
+    slack = matrix_noise(max(-low, high), given.values.dtype, is_text)
     if diagonal is None:
         # Tools that estimate identity give none below about 70%.
         common = given.values[given.values > 0]
@@ -114,7 +117,7 @@ def _check_kind(given: Condensed, must_ask: bool, guesses: Guesses) -> None:
                 "the values look like similarities in percent, but were read as distances; "
                 + says_which
             )
-    elif abs(diagonal) <= noise(max(-low, high), given.values.dtype) and (high > 0 or low == 0):
+    elif abs(diagonal) <= slack and (high > 0 or low == 0):
         return
     elif diagonal >= high and must_ask:
         raise DoubtError("the diagonal holds the largest value, as similarities do; " + WHICH_KIND)

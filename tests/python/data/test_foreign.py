@@ -8,6 +8,7 @@ import pyarrow as pa
 import pytest
 import skbio
 import xarray as xr
+from pyarrow import dataset
 from scipy import sparse
 
 import multidendro as md
@@ -35,6 +36,16 @@ MIXED = {
         (xr.Dataset.from_dataframe(NAMED), NAMED),
         (anndata.AnnData(NAMED), NAMED),
         (anndata.AnnData(sparse.csr_matrix(VALUES), NAMED[[]]), NAMED),
+        (anndata.AnnData(NAMED)[:4], NAMED[:4]),
+        (anndata.AnnData(VALUES)[:4].X, VALUES[:4]),
+        (anndata.AnnData(sparse.csr_matrix(VALUES))[:4].X, VALUES[:4]),
+        (anndata.AnnData(NAMED, obsm={"X_pca": VALUES})[:4].obsm["X_pca"], VALUES[:4]),
+        (anndata.AnnData(obs=NAMED)[:4].obs, NAMED[:4]),
+        (anndata.AnnData(NAMED, raw=anndata.AnnData(NAMED)).raw, NAMED),
+        (xr.DataArray(NAMED).variable, VALUES),
+        (pl.Series(VALUES), VALUES),
+        (pa.RecordBatch.from_pandas(NAMED), NAMED),
+        (dataset.dataset(pa.Table.from_pandas(NAMED)), NAMED),
         (sparse.csr_matrix(VALUES), VALUES),
         (sparse.coo_array(VALUES), VALUES),
         (skbio.DistanceMatrix(md.dist(NAMED).to_frame().to_numpy(), list("abcdef")), NAMED),
@@ -71,3 +82,92 @@ def test_symmetrize(how, first):
         assert make(data, symmetrize=how)[:].tolist() == [first, 4, 5]
         with pytest.raises(ValueError, match="symmetrize"):
             make(data.fillna(5))
+
+
+@pytest.mark.parametrize("make", [np.array, sparse.csr_matrix, sparse.csc_matrix])
+def test_anndata_on_disk(make, tmp_path):
+    # anndata cannot write the text dtype of pandas 3.
+    obs, var = (pd.DataFrame(index=x.astype(object)) for x in NAMED.axes)
+    anndata.AnnData(make(VALUES), obs, var).write_h5ad(tmp_path / "a.h5ad")
+    backed = anndata.read_h5ad(tmp_path / "a.h5ad", backed="r")
+    # Nor can it slice a sparse X on disk under SciPy 1.17.
+    subsets = [(backed[:4], 4), (backed[:4].X, 4)] if make is np.array else []
+    for data, rows in [(backed, 6), (backed.X, 6), *subsets]:
+        assert np.array_equal(md.dist(data), md.dist(VALUES[:rows]))
+        assert np.array_equal(md.scale(data), md.scale(VALUES[:rows]))
+    backed.file.close()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [pl.col("x"), pa.scalar(1), xr.DataArray(NAMED).rolling(dim_0=2), anndata.AnnData(NAMED).obsm],
+    ids=lambda x: type(x).__name__,
+)
+def test_what_is_no_table_is_refused_as_such(data):
+    with pytest.raises(ValueError, match=r"must be a table|nothing to cluster"):
+        md.dist(data)
+
+
+GRAPH = sparse.csr_matrix(np.array([[0, 1.5, 0], [1.5, 0, 2], [0, 2, 0]]))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        GRAPH,
+        anndata.AnnData(GRAPH)[:3].X,
+        anndata.AnnData(GRAPH),
+        pd.DataFrame(GRAPH.toarray()).astype(pd.SparseDtype(float, 0)),
+    ],
+    ids=lambda x: type(x).__name__,
+)
+@pytest.mark.parametrize(
+    "door",
+    [
+        md.as_dist,
+        md.hclust_multi,
+        lambda x: md.hclust(x, kind="distance"),
+        lambda x: md.silhouette([1, 2, 1], x),
+        lambda x: md.measures(md.hclust_multi([1.5, 0, 2]), x),
+    ],
+)
+def test_absent_pairs_warn_once(door, graph):
+    with pytest.warns(md.DataWarning, match="leaves out are 0 apart .1 of 3") as caught:
+        door(graph)
+    assert len(caught) == 1
+
+
+def test_sparse_matrices_that_mislead_nobody_are_quiet():
+    assert md.as_dist(GRAPH, kind="similarity")[:].tolist() == [1.5, 0, 2]
+    assert md.as_dist(sparse.csr_matrix(np.tril(np.ones((3, 3)), -1)))[:].tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize("graph", [GRAPH, sparse.triu(GRAPH)])
+def test_the_advice_on_absent_pairs_works(graph):
+    with pytest.warns(md.DataWarning) as caught:
+        md.as_dist(graph)
+    steps, _, last = str(caught[0].message).partition("fill them in: ")[2].rpartition("; ")
+    names = {"matrix": graph, "far": 9, "np": np, "as_dist": md.as_dist}
+    exec(f"{steps}; found = {last}", names)
+    assert names["found"][:].tolist() == [1.5, 9, 2]
+
+
+@pytest.mark.parametrize(
+    ("kind", "big"), [("int64", 2**60), ("int64", -(2**60)), ("uint64", 2**63)]
+)
+def test_large_integers_beside_a_null(kind, big):
+    column = pa.array([big, big + 1, None, big], kind)
+    exact = pd.DataFrame({"x": pd.array(column.to_pylist()), "y": 1})
+    table = pa.table({"x": column, "y": [1] * 4})
+    for data in (table, table.to_batches()[0], table.to_reader()):
+        assert md.dist(data, "mismatch")[:].tolist() == md.dist(exact, "mismatch")[:].tolist()
+    for data in (column, pa.chunked_array([column])):
+        assert md.scale(data, scale=False).dropna().tolist() == pytest.approx(
+            [-1 / 3, 2 / 3, -1 / 3]
+        )
+
+
+def test_large_labels_of_pairs_stay_apart():
+    a, b, c = 2**60, 2**60 + 1, 2**60 + 2
+    pairs = pa.table({"i": pa.array([a, a, b], "uint64"), "j": [b, c, c], "d": [1, 2, 3]})
+    assert md.Dist.from_pairs(pairs).labels.tolist() == [a, b, c]

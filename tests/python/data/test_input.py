@@ -1,5 +1,6 @@
 """Every form of input, and the errors for what cannot be clustered."""
 
+import io
 import tracemalloc
 
 import numpy as np
@@ -87,6 +88,63 @@ def test_float32_has_more_noise():
     assert md.hclust_multi(noisy).height[0] == pytest.approx(2)
     with pytest.raises(ValueError, match="not symmetric"):
         md.hclust_multi(noisy.astype(float))
+
+
+def one_minus_cosines(dtype, spread):
+    """With the noise of 1 on the diagonal, between mirrored cells, and below zero."""
+    rows = 1 + spread * np.random.default_rng(0).normal(size=(6, 50))
+    rows[5] = rows[4]
+    clean = md.dist(rows, "cosine").to_frame().to_numpy().astype(dtype)
+    noisy, step = clean.copy(), np.finfo(dtype).eps
+    noisy[np.diag_indices(6)] = step * np.array([4, -2, 0, 1, 3, 2])
+    noisy[0, 1] += 4 * step
+    noisy[4, 5] = noisy[5, 4] = -4 * step
+    return noisy, md.hclust_multi(clean, "ward.D2").height
+
+
+@pytest.mark.parametrize(("dtype", "spread"), [("float32", 0.3), ("float64", 1e-4)])
+def test_the_noise_of_one_minus_a_similarity(dtype, spread, tmp_path):
+    noisy, heights = one_minus_cosines(dtype, spread)
+    pairs = pd.DataFrame(noisy, list("abcdef"), list("abcdef")).stack().reset_index()
+    np.save(tmp_path / "d.npy", noisy)
+    lower = "\n".join(" ".join(map(str, row[: i + 1])) for i, row in enumerate(noisy))
+    texts = [
+        pd.DataFrame(noisy).to_csv(header=False, index=False),
+        pairs.to_csv(header=False, index=False),
+        lower,
+    ]
+    for data in (
+        noisy,
+        noisy[np.triu_indices(6, 1)],
+        1 - md.as_dist(1 - noisy[np.triu_indices(6, 1)], kind="similarity"),
+        md.Dist.from_pairs(pairs),
+        md.read_dist(tmp_path / "d.npy"),
+        *(md.read_dist(io.StringIO(text)) for text in texts),
+    ):
+        found = md.hclust_multi(data, "ward.D2").height
+        assert found[0] == 0
+        assert found[1:] == pytest.approx(heights[1:], rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize(("dtype", "unit"), [("float32", 1e-7), ("float64", 1e-16)])
+def test_tiny_values_keep_their_flaws(dtype, unit):
+    def tiny(frame):
+        return (frame * unit).astype(dtype)
+
+    with pytest.raises(ValueError, match="not symmetric"):
+        md.hclust_multi(tiny(changed("B", "A", 3)))
+    with pytest.raises(ValueError, match="not symmetric"):
+        md.read_dist(io.StringIO(tiny(changed("B", "A", 3)).to_csv()))
+    with pytest.raises(ValueError, match="diagonal is not zero"):
+        md.hclust_multi(tiny(changed("A", "A", 1)))
+    for data in (tiny(changed("B", "C", -1, both=True)), tiny(np.array([2, 6, -1]))):
+        with pytest.raises(ValueError, match="is negative"):
+            md.hclust_multi(data, "ward.D2")
+
+
+def test_the_edge_of_a_tiny_triangle_is_no_diagonal():
+    found = md.read_dist(io.StringIO("2e-14\n1e-14 5e-14\n3e-14 4e-14 6e-14\n"))
+    assert found[:].tolist() == [2e-14, 1e-14, 3e-14, 5e-14, 4e-14, 6e-14]
 
 
 def changed(row, column, value, both=False):
@@ -206,3 +264,22 @@ def test_every_result_carries_the_labels(index):
     assert tree.leaves(1).equals(index[[0, 2]])
     assert tree.equals(md.hclust_multi(rows.iloc[::-1]))
     assert md.measures(tree, rows)["sdr"] == 1
+
+
+@pytest.mark.parametrize("n", [2, 4, 1000])
+def test_a_lower_triangle_row_by_row(n):
+    given = md.as_dist(np.arange(n * (n - 1) // 2, dtype="float32"))
+    lower = given.to_frame().to_numpy()[np.tril_indices(n, -1)]
+    found = md.as_dist(lower, triangle="lower")[:]
+    assert found.dtype == "float32"
+    assert np.array_equal(found, given)
+    assert np.array_equal(md.as_dist(lower, triangle="upper"), lower)
+    assert peak_of(lambda: md.as_dist(lower, triangle="lower")) < 1.5 * lower.nbytes + 1e5
+
+
+@pytest.mark.parametrize(
+    ("data", "triangle"), [(ABC, "lower"), (ABC, "upper"), (md.as_dist(ABC), "lower"), ([1], "low")]
+)
+def test_triangle_is_never_ignored(data, triangle):
+    with pytest.raises(ValueError, match="triangle"):
+        md.as_dist(data, triangle=triangle)

@@ -10,7 +10,9 @@ import zipfile
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow import feather, parquet
 
 import multidendro as md
 from multidendro._read import container, limits
@@ -111,6 +113,18 @@ def test_arrow(form, tmp_path):
     for frame in (pairs, pd.DataFrame(SQUARE, labels, labels).reset_index()):
         found = through(frame, md.read_dist)
         assert (list(found.labels), found[:].tolist()) == (labels, [1, 2, 3])
+
+
+@pytest.mark.parametrize("write", [parquet.write_table, feather.write_feather])
+@pytest.mark.parametrize("kind", ["int64", "uint64"])
+def test_large_integers_beside_a_null(write, kind, tmp_path):
+    big, path = [2**60, 2**60 + 1, None], tmp_path / "file"
+    write(pa.table({"x": pa.array(big, kind), "y": [1, 1, 1], "z": [5, 5, 6]}), path)
+    assert md.read_table(path)["y"].dtype == "int64"
+    for options in ({}, {"alleles": True, "min_called": 0}):
+        assert md.dist(md.read_table(path, **options), "mismatch")[:].tolist() == [1, 1, 1]
+    assert md.read_table(path, label_column="x").index[:2].tolist() == big[:2]
+    assert md.read_table(path, text="x")["x"][:2].tolist() == list(map(str, big[:2]))
 
 
 def test_a_workbook_reads_as_it_is_shown(tmp_path):

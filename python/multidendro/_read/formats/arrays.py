@@ -10,6 +10,7 @@ import pandas as pd
 from ..._base import memory
 from ..._base.types import Array
 from ..._data.dist import as_condensed
+from ..._data.foreign import as_native
 from ..._data.pairs import condense_pairs
 from ..._data.square import Square
 from ..container import Container
@@ -94,7 +95,7 @@ def _arrow(content: bytes, kind: str) -> pd.DataFrame:
             check_unpacked(size, len(content))
             memory.require(2 * size, "reading the file")
             table = file.read()
-        frame: pd.DataFrame = table.to_pandas()
+        frame: pd.DataFrame = as_native(table)
     except (FileError, MemoryError):
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:

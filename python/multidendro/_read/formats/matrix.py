@@ -11,6 +11,7 @@ import pandas as pd
 from ..._base.advice import advise
 from ..._base.labels import match_columns
 from ..._base.types import Integers
+from ..._data.condensed import matrix_noise
 from ..._data.square import Square
 from ..cells import Cells, Form, Kind, Rows
 from ..footer import is_total
@@ -19,9 +20,6 @@ from ..guesses import DoubtError, FileError, Guesses
 from ..sheet import Sheet
 from ..words import is_word
 from .shapes import IF_OBSERVATIONS, SHAPES, Found, Hints, NoMatrixError, Shape
-
-# What a program prints for a zero that it computed.
-_PRINTED_ZERO = 1e-12
 
 
 class _Diagonal(IntEnum):
@@ -67,7 +65,9 @@ class _Reading:
             values(self.shape.diagonal(self.starts)),
             self.shape.lengths(len(self.starts)),
         )
-        if sign > 0 and (np.abs(own) < _PRINTED_ZERO).all():
+        at = self.starts[lengths.argmax()]
+        largest = np.fmax.reduce(np.abs(values(slice(at, at + lengths.max()))), initial=0)
+        if sign > 0 and (np.abs(own) <= matrix_noise(min(largest, 1), float, is_text=True)).all():
             return _Diagonal.PLAIN
         rows = zip(self.starts, lengths, own, strict=True)
         stands_out = not any((values(slice(at, at + count)) < x).any() for at, count, x in rows)
