@@ -92,7 +92,8 @@ def _as_groups(groups: Any, labels: pd.Index) -> pd.Series:
     named = groups if isinstance(groups, pd.Series) else by_position(groups, labels, "groups")
     if named.isna().any():
         raise ValueError(
-            f"{show(named.index[named.isna()][0])} has no group; give it one, or drop it"
+            f"{show(named.index[named.isna()][0])} has no group; give it one, or drop it from the "
+            "groups and the data"
         )
     return named
 

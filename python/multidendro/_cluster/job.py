@@ -120,7 +120,7 @@ class Job:
         if metric is not None:
             raise AdvisingError(
                 f"metric is for observations, but the data were read as a {given.kind} matrix; "
-                + advise("drop {}, or use {}", "metric", ("kind", "observations"))
+                + advise("drop {}, or for a table use {}", "metric", ("kind", "observations"))
             )
         return Items.from_matrix(given)
 

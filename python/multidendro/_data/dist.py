@@ -348,6 +348,6 @@ def _count_items(length: int) -> int:
         raise ValueError(
             f"a vector is read as a condensed matrix, but no number of items has {length} pairs "
             f"({n} items have {n * (n - 1) // 2}, and {n + 1} have {n * (n + 1) // 2}); if the "
-            "values are observations, pass a Series or use kind='observations'"
+            "values are observations, pass a Series or use kind='observations' in hclust_multi"
         )
     return n

@@ -290,7 +290,10 @@ def _why_undefined(
     if shared.empty:
         return f"{pair} share no {across} in which both have a value; fill in or drop one of them"
     if name == "gower":
-        return f"{pair} share only yes/no {across}s in which both say no, which gower leaves out"
+        return (
+            f"{pair} share only yes/no {across}s in which both say no, which gower leaves out; "
+            "to count those as alike, make them categories with astype('category')"
+        )
     cells = shared.to_numpy(float)
     where = "" if shared.shape == rows.shape else f" in the {across}s that {pair} share"
     for label, row in zip(rows.index, cells, strict=True):
@@ -299,5 +302,5 @@ def _why_undefined(
         if name in ("cosine", "jensenshannon") and not row.any():
             return f"{axis} {show(label)} is all zeros{where}, so it has no direction; drop it"
     if name == "braycurtis" and np.array_equal(cells[0], -cells[1]):
-        return f"{pair} add up to zero, by which braycurtis divides; it is meant for counts"
+        return f"{pair} add up to zero, by which braycurtis divides; use it on counts only"
     return f"the distance between {pair} overflows; divide the data by a constant"

@@ -87,6 +87,8 @@ def condense_codes(
         condensed[np.isnan(condensed)] = check_number("fill", fill)
     elif np.isnan(condensed).any():
         raise _missing_pair(i, j, labels)
+    if given.dtype == np.float32 and abs(fill or 0) <= np.finfo(np.float32).max:
+        condensed = condensed.astype(np.float32)  # so that cuts go by that precision
     return Condensed(condensed, labels, diagonal=diagonal).checked()
 
 

@@ -18,6 +18,7 @@ from .condensed import Condensed, both_ways, matrix_noise
 
 _STRIP = 64
 _SMALL = 256
+_COMBINE = "correct it, or combine the two with symmetrize='mean' in as_dist or read_dist"
 
 
 class MissingPairError(ValueError):
@@ -141,8 +142,13 @@ class Square:
             raise AdvisingError(
                 f"the matrix is not symmetric: {one} to {other} is {self._columns[j][i]}, but "
                 f"{other} to {one} is {self._columns[i][j]}; "
-                + advise("correct it, or combine the two with {}. ", ("symmetrize", "mean"))
-                + advise("If the rows are observations, use {}", ("kind", "observations"))
+                + advise(
+                    "correct it, or combine the two with {}",
+                    ("symmetrize", "mean"),
+                    in_python=_COMBINE,
+                )
+                + advise(". If the rows are observations, use {}", ("kind", "observations"))
+                + advise("", in_python=" in hclust_multi or hclust")
             )
         return self._condensed
 

@@ -38,8 +38,8 @@ def matched_items(
         items = measured_items(given, chosen, report)
     else:
         raise ValueError(
-            "the tree does not know its whole metric: pass the Dist, not the table, or give metric "
-            "where the function takes it"
+            "the tree does not know its whole metric: give metric where the function takes it, and "
+            "elsewhere pass the Dist, not the table"
         )
     if (items.kind == "similarity") != tree.is_similarity:
         raise ValueError("one of the tree and the data holds similarities, the other distances")

@@ -45,6 +45,7 @@ def test_summary_and_account(run):
     assert "4 columns used: 'q0', 'q1'" in err
 
 
+@pytest.mark.filterwarnings("ignore:the cut at 2 goes through ties")
 def test_every_output(run, tmp_path):
     cuts = "--k 1 5 --ties fewer --height 2 --clusters c.tsv"
     trees = "--newick t.nwk --json t.json --plot p.svg"

@@ -78,6 +78,9 @@ def test_a_threshold_leaves_out_its_own_value_in_float32(value):
 
 def test_narrow_cells_count_and_doubles_stay_sharp():
     assert md.hclust_multi(points(0.1, 0.8, 5).astype("Float32")).cutree(h=0.7).max() == 2
+    pairs = pd.DataFrame({"one": ["a", "b"], "other": ["b", "c"], "s": np.float32([0.7, 0.2])})
+    given = md.Dist.from_pairs(pairs, kind="similarity", fill=0)
+    assert md.hclust_multi(given).cutree(h=0.7).max() == 2
     assert md.hclust_multi([0.70000001, 2, 2]).cutree(h=0.7).max() == 3
 
 

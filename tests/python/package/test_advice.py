@@ -80,7 +80,7 @@ ADVICE = [
               for x in ("single", "complete", "average", "mcquitty", "flexible")]),
     (lambda: multi(NEGATIVE, "geometric"), "shift the values",
      lambda: multi(np.add(NEGATIVE, 1), "geometric")),
-    (lambda: multi(D, metric="cosine"), "drop metric, or use kind='observations'",
+    (lambda: multi(D, metric="cosine"), "for a table use kind='observations'",
      lambda: [multi(D), multi(D, metric="cosine", kind="observations")]),
     (lambda: multi(X, "versatile"), "power=2", lambda: multi(X, "versatile", power=2)),
     (lambda: multi(D, "ward"), "name the one that you want", lambda: multi(D, "ward.D2")),

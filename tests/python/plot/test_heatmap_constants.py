@@ -35,6 +35,7 @@ def test_constants_do_not_shape_the_trees(scale, options, tmp_path):
     assert md.load(tmp_path / "tree.json").equals(tree)
 
 
+@pytest.mark.filterwarnings("ignore:all the distances are equal")
 @pytest.mark.parametrize("others", [0, 1, 3])
 def test_few_other_rows_and_members(others):
     table = pd.concat([FLAT, GENES[:others]])
