@@ -119,6 +119,25 @@ def grown_profiles(n: int) -> Floats:
     return np.concatenate([cells, copies])
 
 
+def hubs(n: int, dimensions: int = 60) -> Floats:
+    """Noise with a log-normal spread for each row, by falling variance, as genes often come."""
+    table = noise(n, dimensions) * np.random.default_rng(1).lognormal(0, 0.5, (n, 1))
+    return table[np.argsort(-table.var(axis=1))]
+
+
+def with_crowd(n: int, share: float, dimensions: int = 2, width: float = 1e-5) -> Floats:
+    """Even points, a share of which lie in one crowd."""
+    table = np.random.default_rng(0).random((n, dimensions))
+    table[: int(n * share)] *= width
+    return np.random.default_rng(1).permutation(table)
+
+
+def with_outlier(n: int, cell: float) -> Floats:
+    table = mixture(n)
+    table[17, 3] = cell
+    return table
+
+
 def letters(n: int) -> Floats:
     return real("samples/letters.csv.gz").drop(columns="lettr").iloc[:n].to_numpy(float)
 

@@ -14,6 +14,7 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+import cliffs
 import fastcluster
 import inputs
 import large
@@ -217,6 +218,7 @@ SECTIONS = [
     large_matrix,
     release_1.release_1,
     shapes,
+    cliffs.cliffs,
     methods,
     vectors,
     distances,

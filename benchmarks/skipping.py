@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import inputs
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.spatial.distance import pdist
 from timing import Rows, in_new_process, measured, seconds
 
 import multidendro as md
-from multidendro import _core
+from multidendro._cluster import plan
 
 
 def _ours(table: Any, method: str) -> Callable[[], object]:
@@ -44,9 +45,10 @@ def million() -> Rows:
 
 def index_trial() -> Rows:
     def without_index(call: Callable[[], object]) -> None:
-        least, _core.tuning.least_indexed = _core.tuning.least_indexed, 2**40
-        call()
-        _core.tuning.least_indexed = least
+        costs = plan.costs()
+        costs.least_indexed = 2**40
+        with mock.patch.object(plan, "costs", lambda: costs):
+            call()
 
     yield ["Table", "single", "ward.D2"]
     tables = {f"mixture, {x} dimensions": inputs.mixture(10_000, x) for x in (10, 20, 50)}

@@ -15,8 +15,13 @@ py::dict to_dict(const Tree& tree) {
                   "upper"_a = to_array(tree.upper), "natural"_a = to_array(tree.natural));
 }
 
-// `send(stage, request, take)` must outlive the run. None gives no courier.
-Courier courier_for(py::handle send) {
+py::dict to_dict(const compiled::Outcome& made) {
+  return py::dict(**to_dict(made.tree), "arbitrary"_a = to_array(made.arbitrary),
+                  "has_negatives"_a = made.has_negatives, "met_tie"_a = made.met_tie);
+}
+
+// `send(stage, request, take)` must outlive the run. None keeps the passes here.
+SendSweep sender_for(py::handle send) {
   if (send.is_none()) return {};
   return [send](const char* stage, const std::string& request, const auto& take) {
     const py::gil_scoped_acquire acquired;
@@ -30,14 +35,14 @@ py::bytes serve(const Proximities& source, const Options& options, std::string_v
   return without_gil([&] { return compiled::serve(request, source, options, {part, parts}); });
 }
 
-py::dict cluster(const Proximities& source, Options options, bool pair_group, bool observations,
-                 double noise, py::handle report, py::handle send) {
+py::dict cluster(const Proximities& source, Options options, const Costs& costs, bool as_r,
+                 const std::vector<Id>& ranks, bool observations, double noise, py::handle report,
+                 py::handle send) {
   options.monitor = monitor_for(report);
-  const compiled::Outcome result = without_gil([&, courier = courier_for(send)] {
-    return compiled::cluster(source, options, pair_group, observations, {noise}, courier);
-  });
-  return py::dict(**to_dict(result.tree), "arbitrary"_a = to_array(result.arbitrary),
-                  "has_negatives"_a = result.has_negatives);
+  const Setup setup{costs, sender_for(send), /*limit_is_all=*/true};
+  return to_dict(without_gil([&] {
+    return compiled::cluster(source, options, as_r, ranks, observations, {noise}, setup);
+  }));
 }
 
 // Single linkage in parts. A forest crosses to Python as its parents, heights and largest distance.
@@ -80,17 +85,27 @@ py::dict single_tree(const Proximities& source, const Options& options, const Pa
   }));
 }
 
+py::dict single_by_rank(const Proximities& source, Options options, const PackedForest& packed,
+                        const std::vector<Id>& ranks, py::handle report) {
+  options.monitor = monitor_for(report);
+  return to_dict(without_gil([&, forest = unpack(packed)] {
+    return compiled::single_by_rank(source, options, forest, ranks);
+  }));
+}
+
 }  // namespace
 
 void bind_clustering(py::module_& module) {
-  module.def("cluster", &cluster, "source"_a, "options"_a, py::kw_only(), "pair_group"_a,
-             "observations"_a, "noise"_a, "report"_a, "send"_a);
+  module.def("cluster", &cluster, "source"_a, "options"_a, py::kw_only(), "costs"_a, "as_r"_a,
+             "ranks"_a, "observations"_a, "noise"_a, "report"_a, "send"_a);
+  module.def("situation", &compiled::situation);
   module.def("serve", &serve);
   module.def("is_single", &is_single);
   module.def("span_part", &span_part);
   module.def("join_forests", &join_forests);
   module.def("widest_part", &widest_part);
   module.def("single_tree", &single_tree);
+  module.def("single_by_rank", &single_by_rank);
 }
 
 }  // namespace multidendro::bindings

@@ -1,8 +1,8 @@
 #include <exception>
 
 #include <multidendro/detail/base/simd.hpp>
+#include <multidendro/detail/loop/costs.hpp>
 #include <multidendro/detail/loop/option_checks.hpp>
-#include <multidendro/detail/loop/tuning.hpp>
 #include <multidendro/errors.hpp>
 #include <multidendro/version.hpp>
 
@@ -67,19 +67,30 @@ void bind_simd(py::module_& module) {
   module.def("use_simd", &detail::use_simd, py::arg("wanted"));
 }
 
-void bind_tuning(py::module_& module) {
-  using detail::Tuning;
-  py::class_<Tuning>(module, "Tuning")
-      .def_readwrite("least_items", &Tuning::least_items)
-      .def_readwrite("pairs_an_item", &Tuning::pairs_an_item)
-      .def_readwrite("looked_up", &Tuning::looked_up)
-      .def_readwrite("folded_items", &Tuning::folded_items)
-      .def_readwrite("worth_folding", &Tuning::worth_folding)
-      .def_readwrite("huge_node", &Tuning::huge_node)
-      .def_readwrite("least_indexed", &Tuning::least_indexed)
-      .def_readwrite("most_opened", &Tuning::most_opened)
-      .def_readwrite("poor_round", &Tuning::poor_round);
-  module.attr("tuning") = py::cast(&detail::tuning, py::return_value_policy::reference);
+// Tests and benchmarks change the costs to force each way, and ask what would be chosen.
+void bind_costs(py::module_& module) {
+  using namespace detail;
+  py::enum_<Way>(module, "Way")
+      .value("round", Way::round)
+      .value("fold", Way::fold)
+      .value("rows", Way::rows)
+      .value("centroids", Way::centroids);
+  py::class_<Situation>(module, "Situation").def("after_round", &Situation::after_round);
+  py::class_<Costs>(module, "Costs")
+      .def(py::init<>())
+      .def("choose", &Costs::choose)
+      .def("stores_first", &Costs::stores_first)
+      .def_readwrite("row_pair", &Costs::row_pair)
+      .def_readwrite("short_pair", &Costs::short_pair)
+      .def_readwrite("free_bytes", &Costs::free_bytes)
+      .def_readwrite("ample_bytes", &Costs::ample_bytes)
+      .def_readwrite("pairs_an_item", &Costs::pairs_an_item)
+      .def_readwrite("looked_up", &Costs::looked_up)
+      .def_readwrite("least_centroids", &Costs::least_centroids)
+      .def_readwrite("few_dimensions", &Costs::few_dimensions)
+      .def_readwrite("huge_node", &Costs::huge_node)
+      .def_readwrite("least_indexed", &Costs::least_indexed)
+      .def_readwrite("most_opened", &Costs::most_opened);
 }
 
 }  // namespace
@@ -91,7 +102,7 @@ PYBIND11_MODULE(_core, module) {
   bind_options(module);
   bind_errors(module);
   bind_simd(module);
-  bind_tuning(module);
+  bind_costs(module);
   bind_proximities(module);
   bind_clustering(module);
   bind_analysis(module);

@@ -106,11 +106,22 @@ py::object select(py::handle whole, const Array<std::int64_t>& taken) {
   return make_source(whole, compiled::select, whole.cast<const Proximities*>(), ids);
 }
 
+py::tuple row_totals(const Proximities& source, size_t part, size_t parts, size_t threads,
+                     py::handle report) {
+  const RowTotals totals = without_gil([&, monitor = monitor_for(report)] {
+    Team team(threads, monitor);
+    return compiled::row_totals(source, team, {part, parts});
+  });
+  return py::make_tuple(to_array(totals.sums), totals.largest);
+}
+
 py::tuple data_order(const Proximities& source, const std::vector<double>& sizes,
-                     const std::vector<Id>& ranks, size_t threads, py::handle report) {
+                     const std::vector<Id>& ranks, const Array<double>& sums, double largest,
+                     size_t threads, py::handle report) {
+  const RowTotals totals{to_vector(sums), largest};
   const DataOrder order = without_gil([&, monitor = monitor_for(report)] {
     Team team(threads, monitor);
-    return compiled::data_order(source, sizes, ranks, team);
+    return compiled::data_order(source, sizes, ranks, totals, team);
   });
   const Extent twins = order.twins_by_position;
   py::object between = py::none();
@@ -152,6 +163,7 @@ void bind_proximities(py::module_& module) {
   bind_tables(module);
   module.def("cophenetic", &cophenetic);
   module.def("select", &select);
+  module.def("row_totals", &row_totals);
   module.def("data_order", &data_order);
   module.def("condense", &condense);
   module.def("fit", &fit);

@@ -68,6 +68,11 @@ class Options:
     memory_limit: int
     def check(self, items: int, /) -> None: ...
 
+class Situation: ...
+
+class Costs:
+    def stores_first(self, now: Situation, /) -> bool: ...
+
 class Proximities:
     @property
     def work(self) -> int: ...
@@ -82,10 +87,15 @@ def cophenetic(
     leaves: int, offsets: Integers, children: Integers, values: Floats, /
 ) -> Proximities: ...
 def select(whole: Proximities, taken: Integers, /) -> Proximities: ...
+def row_totals(
+    source: Proximities, part: int, parts: int, threads: int, report: _Report, /
+) -> tuple[Floats, float]: ...
 def data_order(
     source: Proximities,
     sizes: Sequence[float],
     ranks: Sequence[int],
+    totals: Floats,
+    largest: float,
     threads: int,
     report: _Report,
     /,
@@ -118,12 +128,15 @@ def cluster(
     source: Proximities,
     options: Options,
     *,
-    pair_group: bool,
+    costs: Costs,
+    as_r: bool,
+    ranks: Sequence[int],
     observations: bool,
     noise: float,
     report: _Report,
     send: Callable[[str, bytes, Callable[[bytes], None]], None] | None,
 ) -> dict[str, Any]: ...
+def situation(source: Proximities, options: Options, costs: Costs, /) -> Situation: ...
 def serve(
     source: Proximities, options: Options, request: bytes, part: int, parts: int, /
 ) -> bytes: ...
@@ -133,6 +146,9 @@ def join_forests(one: _Forest, other: _Forest, /) -> _Forest: ...
 def widest_part(
     source: Proximities, options: Options, forest: _Forest, part: int, parts: int, /
 ) -> Floats: ...
+def single_by_rank(
+    source: Proximities, options: Options, forest: _Forest, ranks: Sequence[int], report: _Report, /
+) -> dict[str, Any]: ...
 def single_tree(
     source: Proximities, options: Options, forest: _Forest, widest: Floats, /
 ) -> dict[str, Any]: ...

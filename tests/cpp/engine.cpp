@@ -74,7 +74,6 @@ TEST(row_order_threads_and_vector_width_change_no_bit) {
 }
 
 TEST(rounds_give_the_clusters_of_the_rows_and_the_same_bits_in_parts) {
-  const ManyRounds many;
   for (const unsigned levels : {5u, 1000u}) {
     const size_t rows = 600, width = 4;
     const std::vector<double> cells = ratings(rows * width, levels);
@@ -83,19 +82,21 @@ TEST(rounds_give_the_clusters_of_the_rows_and_the_same_bits_in_parts) {
     for (const Method method : {Method::complete, Method::average, Method::centroid_d2,
                                 Method::ward_d, Method::versatile}) {
       const Options options = with(method, 3);
-      const Tree tree = Run(table, options).cluster();
+      Setup setup = many_rounds();
+      const Tree tree = Run(table, options).cluster(setup);
       std::printf("fingerprint of rounds %llx\n",
                   static_cast<unsigned long long>(fingerprint(tree)));
-      CHECK(tree.children == Run(table, options).from_rows().children);
-      CHECK(tree.children == cluster_condensed(matrix.data(), rows, options).children);
-      const Courier in_parts = [&](const char*, const std::string& request, const auto& take) {
+      CHECK(tree.children == Run(table, options).cluster(on_rows()).children);
+      CHECK(tree.children ==
+            Run(Condensed<double>(matrix.data(), rows), options).cluster(setup).children);
+      setup.send = [&](const char*, const std::string& request, const auto& take) {
         for (const size_t part : {2u, 0u, 1u}) {
           Run far_away(table, options);
           take(serve(request, *make_linkage(options), far_away.leaves(), far_away.team(),
                      {part, 3}));
         }
       };
-      CHECK(fingerprint(Run(table, options).cluster({in_parts})) == fingerprint(tree));
+      CHECK(fingerprint(Run(table, options).cluster(setup)) == fingerprint(tree));
     }
   }
 }
@@ -109,23 +110,25 @@ TEST(the_spanning_forest_gives_what_the_plain_loop_gives) {
     Options options = with(Method::single, 3);
     options.similarity = rows == 257;
     options.atol = 0.05;
-    CHECK(fingerprint(Run(source, options).cluster()) ==
-          fingerprint(Run(source, options).from_rows()));
+    Run plain(source, options);
+    const Tree on_a_store = Rounds(plain.leaves(), options, plain.team(), {}, plain.ties).run();
+    CHECK(fingerprint(Run(source, options).cluster()) == fingerprint(on_a_store));
   }
 }
 
 TEST(the_index_changes_no_bit) {
-  const ManyRounds many;
   for (const unsigned levels : {25u, 100'000u}) {
     const std::vector<double> cells = ratings(700 * 2, levels);
     for (const Method method : {Method::single, Method::average}) {
       Leaf prints[2];
       for (const size_t indexed : {0u, 1u}) {
-        tuning.most_opened = 2.0 * static_cast<double>(indexed);
+        Setup setup = many_rounds();
+        setup.costs.most_opened = 2.0 * static_cast<double>(indexed);
         const NumberTable table(cells.data(), 700, 2, Metric::euclidean, 2);
         const Options options = with(method, 3), ward = with(Method::ward_d2, 3);
-        prints[indexed] = mix(fingerprint(Run(table, options).cluster()),
-                              fingerprint(Run(table, ward).from_centroids(table)));
+        prints[indexed] =
+            mix(fingerprint(Run(table, options).cluster(setup)),
+                fingerprint(Run(table, ward).cluster(on_centroids(setup.costs.most_opened))));
       }
       CHECK(prints[0] == prints[1]);
     }
@@ -153,17 +156,17 @@ TEST(centroids_and_pair_groups_give_the_clusters_of_the_rows) {
   const NumberTable table(cells.data(), 600, 3, Metric::euclidean, 2);
   for (const Method method : {Method::ward_d2, Method::centroid_d2}) {
     const Options options = with(method, 2);
-    const Tree plain = Run(table, options).from_rows();
+    const Tree plain = Run(table, options).cluster(on_rows());
     for (const Tree& tree :
-         {Run(table, options).from_centroids(table), Run(table, options).cluster_pairs().tree}) {
+         {Run(table, options).cluster(on_centroids(0)), Run(table, options).cluster_as_r().tree}) {
       CHECK(tree.children == plain.children);
       CHECK(std::abs(tree.height.back() / plain.height.back() - 1) < 1e-12);
     }
   }
 }
 
-// Without ties the pair-group loop does the same arithmetic, and it drafts nothing.
-TEST(drafted_rows_have_the_bits_of_plain_ones) {
+// Without ties the pair-group loop does the same arithmetic.
+TEST(rows_have_the_bits_of_the_pair_group_loop) {
   std::vector<double> cells = ratings(900 * 3, 1'000'000'000);
   for (const bool chain : {false, true}) {
     for (size_t i = 0; chain && i < cells.size(); ++i) cells[i] += 1e8 * static_cast<double>(i * i);
@@ -171,8 +174,29 @@ TEST(drafted_rows_have_the_bits_of_plain_ones) {
     for (const Method method :
          {Method::complete, Method::average, Method::centroid_d2, Method::ward_d}) {
       const Options options = with(method, 3);
-      CHECK(fingerprint(Run(table, options).from_rows()) ==
-            fingerprint(Run(table, options).cluster_pairs().tree));
+      CHECK(fingerprint(Run(table, options).cluster(on_rows())) ==
+            fingerprint(Run(table, options).cluster_as_r().tree));
+    }
+  }
+}
+
+TEST(ties_are_broken_as_r_breaks_them_on_every_store) {
+  for (const unsigned levels : {3u, 9u}) {
+    const std::vector<double> cells = ratings(500 * 3, levels, 1);
+    const NumberTable table(cells.data(), 500, 3, Metric::euclidean, 2);
+    const auto by_position = [&](Method method, const Setup& setup) {
+      const Options options = with(method, 3);
+      Run run(table, options);
+      run.ties.ranks = first_ids(500);
+      return run.cluster(setup).children;
+    };
+    for (const Method method : {Method::single, Method::complete}) {
+      const Tree expected = Run(table, with(method)).cluster_as_r().tree;
+      CHECK(by_position(method, on_rows()) == expected.children);
+      CHECK(by_position(method, many_rounds()) == expected.children);
+    }
+    for (const Setup& setup : {many_rounds(), on_centroids(0), on_centroids(2)}) {
+      CHECK(by_position(Method::ward_d2, setup) == by_position(Method::ward_d2, on_rows()));
     }
   }
 }
@@ -184,8 +208,9 @@ TEST(the_order_of_the_data_ignores_positions) {
     const NumberTable table(cells.data(), rows, width, Metric::manhattan, 2);
     const std::vector<Id> labels = first_ids(rows), backwards(labels.rbegin(), labels.rend());
     Team one(1, {}), three(3, {});
-    const DataOrder order = DataSorter(table, {}, labels, one).run();
-    const DataOrder turned = DataSorter(Selection(table, backwards), {}, backwards, three).run();
+    const DataOrder order = DataSorter(table, {}, labels, one).run(row_totals(table, one));
+    const Selection other(table, backwards);
+    const DataOrder turned = DataSorter(other, {}, backwards, three).run(row_totals(other, three));
     for (size_t at = 0; at < rows; ++at) CHECK(order.items[at] == backwards[turned.items[at]]);
     CHECK(!order.others_by_position && order.twins_by_position.low == infinity);
   }

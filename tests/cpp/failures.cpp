@@ -79,14 +79,15 @@ TEST(the_memory_limit_holds) {
 TEST(a_failed_allocation_leaks_nothing) {
   const std::vector<double> cells = ratings(1000 * 3, 12);
   for (const Method method : {Method::single, Method::flexible, Method::average, Method::ward_d2}) {
-    const ManyRounds many;
+    const Options options = with(method, 3);
+    const NumberTable table(cells.data(), 1000, 3, Metric::euclidean, 2);
     bool failed = true;
     long tries = 0;
     for (long nth = 0; failed; nth += 1 + nth / 3, ++tries) {
       check_nothing_is_left([&] {
         allocations_until_failure = nth;
         failed = throws<std::bad_alloc>(
-            [&] { cluster_table({cells.data(), 1000, 3}, with(method, 3)); });
+            [&] { Run(table, options).cluster(many_rounds()); });
         failed = allocations_until_failure.exchange(-1) < 0 || failed;
       });
     }
@@ -116,7 +117,6 @@ TEST(a_cancellation_leaks_nothing) {
       {Method::single, "spanning tree"},        {Method::single, "intervals"},
       {Method::flexible, "nearest neighbours"}, {Method::flexible, "merging"},
       {Method::average, "short pairs"},         {Method::average, "merging"}};
-  const ManyRounds many;
   for (const auto& [method, stage] : stages) {
     const NumberTable table(cells.data(), method == Method::single ? 1500 : 300, 2,
                             Metric::manhattan, 2);
@@ -125,7 +125,8 @@ TEST(a_cancellation_leaks_nothing) {
     options.monitor = [wanted = stage](const char* current, double) {
       if (std::strcmp(current, wanted) == 0) throw Stop{};
     };
-    check_nothing_is_left([&] { CHECK(throws<Stop>([&] { Run(slow, options).cluster(); })); });
+    check_nothing_is_left(
+        [&] { CHECK(throws<Stop>([&] { Run(slow, options).cluster(many_rounds()); })); });
   }
 }
 

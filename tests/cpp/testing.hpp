@@ -64,20 +64,29 @@ inline Options with(Method method, size_t threads = 1) {
   return options;
 }
 
-// While it lives, even a few items go through many rounds.
-struct ManyRounds {
-  Tuning before = tuning;
+// Even a few items go through many rounds.
+inline Setup many_rounds() {
+  Setup setup;
+  setup.costs.short_pair = setup.costs.free_bytes = 0;
+  setup.costs.row_pair = 100;
+  setup.costs.pairs_an_item = 3;
+  setup.costs.looked_up = 2;
+  return setup;
+}
 
-  ManyRounds() {
-    tuning.least_items = 20;
-    tuning.pairs_an_item = 3;
-    tuning.folded_items = 30;
-    tuning.looked_up = 2;
-    tuning.worth_folding = 0.99;
-  }
+inline Setup on_rows() {
+  Setup setup;
+  setup.costs.short_pair = infinity;
+  setup.costs.least_centroids = SIZE_MAX;
+  return setup;
+}
 
-  ~ManyRounds() { tuning = before; }
-};
+inline Setup on_centroids(double most_opened) {
+  Setup setup;
+  setup.costs.least_centroids = 0;
+  setup.costs.most_opened = most_opened;
+  return setup;
+}
 
 inline constexpr Method all_methods[] = {
     Method::single, Method::complete, Method::average, Method::centroid,  Method::centroid_d2,

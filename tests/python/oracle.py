@@ -42,8 +42,11 @@ def mean(terms, power=1):
     return raised(sum(w * raised(d, power) for w, d in terms) / total, 1 / Fraction(power))
 
 
-def cluster(condensed, method, *, kind="distance", members=None, **options):
-    """Map each node, as a set of leaves, to its (step, lower, upper, natural)."""
+def cluster(condensed, method, *, kind="distance", members=None, ranks=None, **options):
+    """Map each node, as a set of leaves, to its (step, lower, upper, natural).
+
+    With `ranks`, only the tied pair whose clusters have the first of them merges.
+    """
     method, implied = NAMED.get(method, (method, {}))
     options = {"weighted": False, "alpha": 1, "beta": -0.25, "power": 1} | options | implied
     rooted = method.endswith(".D2")
@@ -103,8 +106,11 @@ def cluster(condensed, method, *, kind="distance", members=None, **options):
         if "digits" not in options:
             limit += Fraction(str(options.get("atol", 0))) + Fraction(1e-10) * abs(h)
         group_of = {cluster: [cluster] for cluster in live}
-        for (a, b), value in shown.items():
-            if value <= limit and group_of[a] is not group_of[b]:
+        tied = [pair for pair, value in shown.items() if value <= limit]
+        if ranks is not None:
+            tied = [min(tied, key=lambda pair: sorted(min(ranks[i] for i in x) for x in pair))]
+        for a, b in tied:
+            if group_of[a] is not group_of[b]:
                 group_of.update(dict.fromkeys(joined := group_of[a] + group_of[b], joined))
         groups = {frozenset().union(*group): group for group in group_of.values()}
         for node, group in groups.items():

@@ -7,13 +7,14 @@ import textwrap
 import warnings
 from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import multidendro as md
-from multidendro import _core
+from multidendro._cluster import plan
 from multidendro._tree.record import tree_record
 
 TESTS = Path(__file__).parent
@@ -119,26 +120,27 @@ def no_warnings():
         yield
 
 
-ON_ROWS = {"least_items": 2**40}
+ON_ROWS = {"short_pair": np.inf}
 # One short pair an item, and a fold after any gain at all.
 MANY_ROUNDS = {
-    "least_items": 3,
+    "short_pair": 0,
+    "row_pair": 1e6,
+    "free_bytes": 0,
     "pairs_an_item": 1,
     "looked_up": 2,
-    "folded_items": 4,
-    "worth_folding": 1,
-    "poor_round": 0.9999,
 }
 
 
 @contextmanager
 def tuned(**settings):
     """Make the engine take other ways than it would."""
-    before = {name: getattr(_core.tuning, name) for name in settings}
-    try:
+    before = plan.costs
+
+    def costs():
+        made = before()
         for name, value in settings.items():
-            setattr(_core.tuning, name, value)
+            setattr(made, name, value)
+        return made
+
+    with mock.patch.object(plan, "costs", costs):
         yield
-    finally:
-        for name, value in before.items():
-            setattr(_core.tuning, name, value)

@@ -9,7 +9,7 @@
 #include <multidendro/detail/pair_group/pair_group.hpp>
 #include <multidendro/detail/proximities/count_tables.hpp>
 #include <multidendro/detail/single/forest.hpp>
-#include <multidendro/detail/sweeps/courier.hpp>
+#include <multidendro/detail/sweeps/setup.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
 #include <multidendro/detail/trees/silhouettes.hpp>
 
@@ -29,7 +29,8 @@ Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, C
 Source cophenetic(const Tree& shape, std::vector<double> values);
 Source select(const Proximities* whole, std::vector<Id> taken);
 DataOrder data_order(const Proximities& source, const std::vector<double>& sizes,
-                     const std::vector<Id>& ranks, Team& team);
+                     const std::vector<Id>& ranks, const RowTotals& totals, Team& team);
+RowTotals row_totals(const Proximities& source, Team& team, Part part);
 void condense(const Proximities& source, Team& team, double* out);
 Fit fit(const Proximities& given, const Proximities& tree, double factor, Team& team);
 Silhouettes silhouettes(const Proximities& source, const Partitions& partitions, Team& team);
@@ -39,10 +40,11 @@ void resampled_angles(Cells<double> cells, size_t rows, bool centred, const doub
 
 // runs.cpp
 struct Outcome : PairGroupResult {
-  bool has_negatives;
+  bool has_negatives, met_tie;
 };
-Outcome cluster(const Proximities& source, const Options& options, bool pair_group,
-                bool observations, Noise noise, Courier courier);
+Outcome cluster(const Proximities& source, const Options& options, bool as_r, std::vector<Id> ranks,
+                bool observations, Noise noise, const Setup& setup);
+Situation situation(const Proximities& source, const Options& options, const Costs& costs);
 std::string serve(std::string_view request, const Proximities& source, const Options& options,
                   Part part);
 Forest span_part(const Proximities& source, const Options& options, Part part);
@@ -50,5 +52,7 @@ std::vector<double> widest_part(const Proximities& source, const Options& option
                                 const Forest& forest, Part part);
 Tree single_tree(const Proximities& source, const Options& options, const Forest& forest,
                  const std::vector<double>& widest);
+Outcome single_by_rank(const Proximities& source, const Options& options, const Forest& forest,
+                       std::vector<Id> ranks);
 
 }  // namespace multidendro::compiled

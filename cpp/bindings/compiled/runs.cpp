@@ -6,13 +6,17 @@
 
 namespace multidendro::compiled {
 
-Outcome cluster(const Proximities& source, const Options& options, bool pair_group,
-                bool observations, Noise noise, Courier courier) {
+Outcome cluster(const Proximities& source, const Options& options, bool as_r, std::vector<Id> ranks,
+                bool observations, Noise noise, const Setup& setup) {
+  require(ranks.empty() || ranks.size() == source.items(), "each item needs one rank");
   Run run(source, options, observations, noise);
-  PairGroupResult made =
-      pair_group ? run.cluster_pairs()
-                 : PairGroupResult{run.cluster({std::move(courier), /*limit_is_all=*/true}), {}};
-  return {std::move(made), run.leaves().has_negatives()};
+  run.ties.ranks = std::move(ranks);
+  PairGroupResult made = as_r ? run.cluster_as_r() : PairGroupResult{run.cluster(setup), {}};
+  return {std::move(made), run.leaves().has_negatives(), run.ties.were_met};
+}
+
+Situation situation(const Proximities& source, const Options& options, const Costs& costs) {
+  return situation_of(source, options, costs);
 }
 
 std::string serve(std::string_view request, const Proximities& source, const Options& options,
@@ -36,6 +40,14 @@ Tree single_tree(const Proximities& source, const Options& options, const Forest
                  const std::vector<double>& widest) {
   Run run(source, options);
   return SingleLinkage(run.leaves(), forest).tree(widest);
+}
+
+Outcome single_by_rank(const Proximities& source, const Options& options, const Forest& forest,
+                       std::vector<Id> ranks) {
+  Run run(source, options);
+  run.ties.ranks = std::move(ranks);
+  Tree tree = SingleLinkage(run.leaves(), forest).tree(run.ties, run.team());
+  return {{std::move(tree), {}}, false, run.ties.were_met};
 }
 
 }  // namespace multidendro::compiled

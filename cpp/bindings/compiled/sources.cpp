@@ -60,10 +60,15 @@ Source select(const Proximities* whole, std::vector<Id> taken) {
 }
 
 DataOrder data_order(const Proximities& source, const std::vector<double>& sizes,
-                     const std::vector<Id>& ranks, Team& team) {
-  require(ranks.size() == source.items() && (sizes.empty() || sizes.size() == ranks.size()),
-          "each item needs one rank and one size");
-  return DataSorter(source, sizes, ranks, team).run();
+                     const std::vector<Id>& ranks, const RowTotals& totals, Team& team) {
+  require(ranks.size() == source.items() && totals.sums.size() == ranks.size() &&
+              (sizes.empty() || sizes.size() == ranks.size()),
+          "each item needs one rank, one total and one size");
+  return DataSorter(source, sizes, ranks, team).run(totals);
+}
+
+RowTotals row_totals(const Proximities& source, Team& team, Part part) {
+  return detail::row_totals(source, team, part);
 }
 
 void condense(const Proximities& source, Team& team, double* out) {

@@ -22,10 +22,7 @@ def consensus(votes: Array, k: int | None, threads: int, report: Report | None) 
     profiles, which, counts = np.unique(votes, axis=0, return_inverse=True, return_counts=True)
     table = pd.DataFrame(profiles)
     items = measured_items(table if profiles.all() else table.where(table > 0), "hamming", report)
-    everyone = np.arange(len(table))
-    tree = Job("average", "data", threads).cluster_some(
-        items, counts.astype(float), everyone, report
-    )
+    tree = Job("average", "data", threads).cluster_some(items, counts.astype(float), report)
     groups = cut_tree(tree, h=0.5) if k is None else cut_tree(tree, min(k, len(table)))
     found: Array = groups.to_numpy() - 1
     if k is not None and k <= _MOST_REFINED:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from html import escape
 from typing import Any, NamedTuple
 
@@ -107,7 +108,7 @@ def stability(
 ) -> Stability:
     """Cluster again many times, to see how far a cut holds and what the repeats agree on.
 
-    The distance matrix is held in memory, and one more for each thread.
+    Each thread takes the memory of one `hclust_multi`.
 
     Parameters
     ----------
@@ -181,9 +182,9 @@ def stability_of_cuts(
     items, places = matched_items(tree, data, metric, report)
     sizes = sizes_again(tree, members, items.labels)
     warn_of_other_data(tree, items, places, sizes)
-    job = f"stability on {len(places):,} items"
-    memory.require(items.matrix_size * (1 if items.stored else 2), job)
-    items = items.with_matrix(cores, report)
+    breaks_ties = how.resample == "order" or tree.recipe.tiebreak is not None
+    job = Job.of_recipe(tree.recipe, 1, tiebreak="data" if breaks_ties else None)
+    items = job.stored_if_dear(items, cores, report)
 
     # Repeats draw from an order that the data decide, and so does all that follows.
     leaves = np.argsort(places)
@@ -191,8 +192,11 @@ def stability_of_cuts(
     order = data_order(items.source.open(), named, sizes, cores, report)
     if order.used_positions:
         warn_of_positions("these repeats")
-    at_once = max(1, min(cores, memory.available() // max(1, items.matrix_size)))
-    votes, met_ties = _votes(tree, items, sizes, order.items, cuts, how, at_once, report)
+    votes_on = partial(_votes, job, tree, items, sizes, order.items, cuts, how, report)
+    try:
+        votes, met_ties = votes_on(cores)
+    except memory.TooLargeError:
+        votes, met_ties = votes_on(1)
     return [
         _summarise(tree, cut, how, votes[:, at], met_ties, leaves[order.items], cores, report)
         for at, cut in enumerate(cuts)
@@ -200,32 +204,40 @@ def stability_of_cuts(
 
 
 def _votes(
+    job: Job,
     tree: Tree,
     items: Items,
     sizes: Floats | None,
     order: Integers,
     cuts: Sequence[Cut],
     how: Resampling,
-    threads: int,
     report: Report | None,
+    threads: int,
 ) -> tuple[Array, bool]:
     """The group of each item, by repeat, cut and place in `order`, with 0 where it was not drawn;
     and whether any repeat broke a tie.
     """
-    job = Job.of_recipe(tree.recipe, 1, tiebreak="order" if how.resample == "order" else None)
     n = len(order)
     # Where a repeat needs labels to break a tie, the places in the order stand in for them.
     items = replace(items, labels=pd.Index(np.argsort(order) + 1))
 
-    def one_repeat(number: int, rng: np.random.Generator, monitor: Report) -> tuple[Array, Any]:
-        drawn = rng.permutation(n) if how.resample == "order" else pd.unique(rng.integers(0, n, n))
-        again = job.cluster_some(items, sizes, order[drawn], monitor)
+    def one_repeat(number: int, rng: np.random.Generator, monitor: Report) -> tuple[Array, bool]:
+        if how.resample == "order":
+            leaves = order[drawn := rng.permutation(n)]
+            again = job.cluster_some(items, sizes, monitor, np.argsort(leaves), threads)
+        else:
+            taken = order[drawn := pd.unique(rng.integers(0, n, n))]
+            leaves, own = np.arange(len(drawn)), None if sizes is None else sizes[taken]
+            # A tree that broke its ties by row order breaks them in the order of the draws.
+            ranks = leaves if tree.recipe.tiebreak == "order" else None
+            again = job.cluster_some(items.take(taken), own, monitor, ranks, threads)
         as_the_tree = replace(again, recipe=tree.recipe)  # to be cut in the same precision
         groups = np.zeros((len(cuts), n), np.min_scalar_type(n))
         for row, cut in zip(groups, cuts, strict=True):
             k = None if cut.k is None else min(cut.k, len(drawn))
-            row[drawn] = cut_tree(as_the_tree, k, cut.h, ties="fewer", bound=cut.bound)
-        return groups, again.recipe.broken_ties
+            found = cut_tree(as_the_tree, k, cut.h, ties="fewer", bound=cut.bound).to_numpy()
+            row[drawn] = pd.factorize(found[leaves])[0] + 1
+        return groups, again.recipe.broken_ties != 0
 
     votes, ties = zip(*repeat(one_repeat, how.repeats, how.seed, threads, report), strict=True)
     return np.array(votes), any(ties)

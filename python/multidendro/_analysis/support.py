@@ -165,7 +165,7 @@ class _Repeater:
             )
         sizes, order = sizes_again(tree, members, items.labels), None
         warn_of_other_data(tree, items, places, sizes)
-        job = Job.of_recipe(tree.recipe, 1, tiebreak=tree.recipe.tiebreak and "order")
+        job = Job.of_recipe(tree.recipe, 1, tiebreak=tree.recipe.tiebreak and "data")
         if job.tiebreak is not None:
             order = data_order(items.source.open(), items, sizes, threads, report).items
         keys = random_keys(len(places))
@@ -184,14 +184,14 @@ class _Repeater:
         votes, n = np.zeros(len(self.nodes) + 1, np.int64), len(self.keys)
         for columns, ready in zip(draws, self._at_once(draws, monitor), strict=False):
             monitor("repeats", 0)
-            taken = None if self.order is None else self.order[rng.permutation(n)]
+            ranks = None if self.order is None else np.argsort(self.order[rng.permutation(n)])
             try:
                 source = self._source(columns) if ready is None else StoredMatrix(ready, n)
                 items = replace(self.items, source=source, explain=_undefined, stored=None)
-                again = self.job.cluster_some(items, self.sizes, taken, monitor).nodes
+                again = self.job.cluster_some(items, self.sizes, monitor, ranks).nodes
             except _UndefinedError:
                 continue
-            found = again.sums(self.keys if taken is None else self.keys[taken])[n:]
+            found = again.sums(self.keys)[n:]
             votes[[-1, *(self.nodes[key] for key in found if key in self.nodes)]] += 1
         return votes
 

@@ -71,15 +71,12 @@ def warn_of_result(linkage: Linkage, items: Items, tree: Tree, result: Mapping[s
     if result.get("has_negatives") and items.stored is not None and not tree.is_similarity:
         _warn_of_negative_distances(items.stored)
     _warn_of_negative_heights(linkage, tree)
-    if _is_flat(items, tree, result):
+    if _is_flat(items, tree):
         _warn_of_flatness(items, tree)
     if tree.recipe.tiebreak == "order":
         _warn_of_broken_ties(tree, result["arbitrary"])
-    elif result.get("used_positions"):
-        # Separate merges at one height take turns, which decides the cut between them.
-        height = np.sort(tree.nodes.height)
-        if len(result["arbitrary"]) or (height[1:] == height[:-1]).any():
-            warn_of_positions("this tree")
+    elif result.get("used_positions") and result["met_tie"]:
+        warn_of_positions("this tree")
 
 
 def warn_of_positions(what: str) -> None:
@@ -117,12 +114,12 @@ def warn_of_chain(tree: Tree) -> None:
     )
 
 
-def _is_flat(items: Items, tree: Tree, result: Mapping[str, Any]) -> bool:
+def _is_flat(items: Items, tree: Tree) -> bool:
     """Whether all the proximities are tied."""
     nodes = tree.nodes
     if tree.recipe.tiebreak is None:
         return nodes.n_leaves > 2 and len(nodes) == 1 and nodes.far[0] == nodes.height[0]
-    if not tree.recipe.broken_ties or result["arbitrary"][0] != 0:
+    if tree.recipe.broken_ties == 0:
         return False
     # A binary tree does not show it. A few items usually tell, and spare the pass over all.
     few = items.take(np.arange(0, nodes.n_leaves, 1 + nodes.n_leaves // 16)).condense(1, None)

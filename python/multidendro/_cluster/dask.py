@@ -45,9 +45,9 @@ class Workers:
         self._checked: set[str] = set()
 
     def run(
-        self, stage: str, task: Callable[..., Any], errand: object, work: float, most_parts: int
+        self, stage: str, task: Callable[..., Any], request: object, work: float, most_parts: int
     ) -> Iterator[Any]:
-        """Yield `task(table, errand, part, parts)` for each part, once and in any order."""
+        """Yield `task(table, request, part, parts)` for each part, once and in any order."""
         from distributed import KilledWorker
 
         left: set[int] | None = None
@@ -58,7 +58,7 @@ class Workers:
                 if left is None:
                     wanted = max(_PARTS_A_THREAD * threads, int(work / _NANOSECONDS_A_PART))
                     left = set(range(parts := max(1, min(wanted, most_parts))))
-                for part, result in self._attempt(stage, task, errand, left, parts):
+                for part, result in self._attempt(stage, task, request, left, parts):
                     left.remove(part)
                     tries = 0
                     yield result
@@ -73,11 +73,11 @@ class Workers:
                     ) from error
 
     def _attempt(
-        self, stage: str, task: Callable[..., Any], errand: object, left: set[int], parts: int
+        self, stage: str, task: Callable[..., Any], request: object, left: set[int], parts: int
     ) -> Iterator[tuple[int, Any]]:
         if self._sent is None or self._sent.status != "finished":
             self._sent = self._send(self._table)
-        shared, name = (self._sent, self._send(errand)), f"multidendro-{uuid.uuid4().hex}"
+        shared, name = (self._sent, self._send(request)), f"multidendro-{uuid.uuid4().hex}"
         # Submitted together, the parts are spread over all workers, not kept near the table.
         order = sorted(left)
         arguments = zip(*((*shared, part, parts) for part in order), strict=True)

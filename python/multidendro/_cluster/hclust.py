@@ -106,17 +106,17 @@ def hclust(
     power: float | None = None,
     threads: int | None = None,
     progress: bool | None = None,
+    client: Client | None = None,
 ) -> Multidendrogram:
     """Cluster as R's `hclust` does: one pair a step, so that there is a cut for every k.
-
-    The whole distance matrix is held in memory.
 
     Parameters
     ----------
     tiebreak : {"order", "data"}
-        "order" breaks ties by the order of the rows, as R does. "data" gives the tree that R would
-        if the rows came in an order that only the data decide, so shuffling them changes nothing.
-    data, method, kind, metric, members, weighted, alpha, beta, power, threads, progress
+        "order" breaks ties by the order of the rows, as R does, and holds the distance matrix.
+        "data" breaks them by an order that only the data decide, so shuffling the rows or the
+        columns changes nothing; it needs no more memory than `hclust_multi`, and takes a `client`.
+    data, method, kind, metric, members, weighted, alpha, beta, power, threads, progress, client
         As in `hclust_multi`.
 
     Returns
@@ -137,4 +137,4 @@ def hclust(
     """
     breaks = check_choice("tiebreak", tiebreak, TIEBREAKS)
     job = Job(method, breaks, threads, weighted=weighted, alpha=alpha, beta=beta, power=power)
-    return tree_face(job.run(data, kind, metric, members, progress))
+    return tree_face(job.run(data, kind, metric, members, progress, client))

@@ -22,17 +22,17 @@ from .._data.items import Items
 from .._data.metrics import Metric, Minkowski, measured_items, takes_only_numbers, warn_of_alleles
 from .._tree.nodes import Nodes
 from .._tree.record import PRECISIONS, UNKNOWN_METHOD, Recipe, Tree
-from . import cautions
+from . import cautions, plan
 from .members import member_sizes
 from .methods import TOLERANCES, check_keywords, engine_options, find_linkage
 from .plan import planned
-from .remote import Remote, Send
+from .remote import Remote
 
 TIEBREAKS = ("order", "data")
 
 
 class Job:
-    """`tiebreak` says how a pair-group run breaks ties; None merges them."""
+    """`tiebreak` says how ties are broken; None merges them."""
 
     def __init__(
         self, method: str, tiebreak: str | None, threads: int | None, **keywords: Any
@@ -62,9 +62,8 @@ class Job:
     def default_metric(self) -> str:
         return "sqeuclidean" if self.linkage.wants_squares else "euclidean"
 
-    @property
-    def name(self) -> str:
-        return f"{self._function} with {self.linkage.name} linkage"
+    def _title(self, items: Items) -> str:
+        return f"{self._function} with {self.linkage.name} linkage on {len(items.labels):,} items"
 
     @property
     def _uses_sizes(self) -> bool:
@@ -89,8 +88,9 @@ class Job:
     ) -> Tree:
         given = read_input(data, kind)
         if client is not None:
-            if self.tiebreak is not None:
-                raise AdvisingError(advise("a cluster runs only merged ties; drop {}", "tiebreak"))
+            if self.tiebreak == "order":
+                template = "a cluster cannot break ties by row order; drop {}, or use {}"
+                raise AdvisingError(advise(template, "tiebreak", ("tiebreak", "data")))
             if isinstance(given, Condensed) or callable(metric) or self.linkage.name == "flexible":
                 raise AdvisingError(
                     "a cluster runs only observations under a built-in metric, and not flexible "
@@ -103,7 +103,9 @@ class Job:
                 )
         with reporting(progress) as report:
             tree = self.cluster(self.prepare(given, metric, report, axis), members, report, client)
-        return replace(tree, recipe=replace(tree.recipe, precision=_precision(given, tree)))
+        if (precision := _precision(given, tree)) != tree.recipe.precision:
+            tree = replace(tree, recipe=replace(tree.recipe, precision=precision))
+        return tree
 
     def prepare(
         self,
@@ -131,19 +133,8 @@ class Job:
         options = self._options(items, sizes)
         options.check(len(items.labels))
         cautions.warn_of_method(self.linkage, self._spelling, items)
-        job = f"{self.name} on {len(items.labels):,} items"
-        with planned(job, items, options, self.tiebreak, report) as source:
-            settings = self._settings | {"members": options.members}
-            remote = (
-                None if client is None else Remote(client, items.source, source, settings, report)
-            )
-            if remote and _core.is_single(options):
-                with items.explained():
-                    result = remote.single_linkage()
-            else:
-                result = self._run_engine(
-                    source, items, options, report, remote.send if remote else None
-                )
+        with planned(self._title(items), items, options, as_r=self.tiebreak == "order"):
+            result = self._run_engine(items, options, report, client=client)
         tree = self._tree(items, result)
         if sizes is not None and (sizes != 1).any() and self._uses_sizes:
             tree = replace(tree, recipe=replace(tree.recipe, has_members=True))
@@ -153,13 +144,20 @@ class Job:
         return tree
 
     def cluster_some(
-        self, items: Items, sizes: Floats | None, taken: Integers | None, report: Report | None
+        self,
+        items: Items,
+        sizes: Floats | None,
+        report: Report | None,
+        ranks: Integers | None = None,
+        at_once: int = 1,
     ) -> Tree:
-        """The tree of those items in that order, with no plan and no warning: one of many runs."""
-        some = items if taken is None else items.take(taken)
-        options = self._options(some, sizes if sizes is None or taken is None else sizes[taken])
-        source = some.source.open()
-        return self._tree(some, self._run_engine(source, some, options, report))
+        """One of many runs, with no warning. `ranks` stand in for the order of the data."""
+        options = self._options(items, sizes)
+        with planned(self._title(items), items, options, as_r=False, at_once=at_once):
+            return self._tree(items, self._run_engine(items, options, report, ranks))
+
+    def stored_if_dear(self, items: Items, threads: int, report: Report | None) -> Items:
+        return plan.stored_if_dear(items, self._options(items, None), threads, report)
 
     def _options(self, items: Items, sizes: Floats | None) -> _core.Options:
         own = {"similarity": items.kind == "similarity", "threads": self.threads}
@@ -168,32 +166,45 @@ class Job:
 
     def _run_engine(
         self,
-        source: _core.Proximities,
         items: Items,
         options: _core.Options,
         report: Report | None,
-        send: Send | None = None,
+        ranks: Integers | None = None,
+        client: Any = None,
     ) -> dict[str, Any]:
-        order = None
-        if self.tiebreak == "data":
-            sizes = np.array(options.members) if options.members else None
-            order = data_order(source, items, sizes, self.threads, report)
-            options.members = [] if sizes is None else sizes[order.items].tolist()
-            source, items = _core.select(source, order.items), items.take(order.items)
+        needs_order, found = self.tiebreak == "data" and ranks is None, {}
+        if needs_order and client is None:
+            items = self.stored_if_dear(items, self.threads, report)
+        source, settings = items.source.open(), self._settings | {"members": options.members}
+        remote = None if client is None else Remote(client, items.source, source, settings, report)
         with items.explained():
-            result = _core.cluster(
-                source,
-                options,
-                pair_group=self.tiebreak is not None,
-                observations=items.kind == "observations",
-                noise=items.noise,
-                report=report,
-                send=send,
-            )
-        if order is not None:
-            ids = np.concatenate([order.items, len(order.items) + np.arange(len(result["step"]))])
-            result |= {"children": ids[result["children"]], "used_positions": order.used_positions}
-        return result
+            if needs_order:
+                sizes = np.array(options.members) if options.members else None
+                totals = remote.row_totals() if remote else None
+                order = data_order(source, items, sizes, self.threads, report, totals)
+                ranks, found = np.argsort(order.items), {"used_positions": order.used_positions}
+            listed = [] if ranks is None else ranks.tolist()
+            if remote and _core.is_single(options):
+                result = remote.single_linkage(listed, options)
+            else:
+                result = _core.cluster(
+                    source,
+                    options,
+                    costs=plan.costs(),
+                    as_r=self.tiebreak == "order",
+                    ranks=listed,
+                    observations=items.kind == "observations",
+                    noise=items.noise,
+                    report=report,
+                    send=remote.send if remote else None,
+                )
+        if ranks is not None:
+            # Drawn as R would draw it, had the rows come in that order.
+            pairs = result["children"].reshape(-1, 2)
+            is_turned = pairs[:, 1] < len(ranks)
+            is_turned[is_turned] = np.diff(ranks[pairs[is_turned]])[:, 0] < 0
+            pairs[is_turned] = pairs[is_turned, ::-1]
+        return result | found
 
     def _tree(self, items: Items, result: dict[str, Any]) -> Tree:
         height, far, base = result["lower"], result["upper"], 0.0
@@ -206,7 +217,7 @@ class Job:
         has_power = items.kind == "observations" and items.p != 2
         metric = str(Minkowski(items.p)) if has_power else items.dist_method
         recipe = Recipe(self._function, self.linkage.name, metric, items.kind, base, options)
-        if self.tiebreak is not None:
+        if self.tiebreak is not None and not result["met_tie"]:
             recipe = replace(recipe, broken_ties=len(result["arbitrary"]))
         return Tree(nodes, items.labels, recipe)
 

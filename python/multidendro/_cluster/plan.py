@@ -8,8 +8,6 @@ from .._base import memory
 from .._base.progress import Report
 from .._data.items import Items
 
-# Up to this many nanoseconds a pair, measuring again is faster than storing and looking up.
-_CHEAP_PAIR = 3
 # No run needs more than this many condensed matrices.
 _MOST_MATRICES = 2
 
@@ -20,21 +18,34 @@ _WAY_OUT = (
 )
 
 
+def costs() -> _core.Costs:
+    """By these the engine chooses its way. Tests put others in their place."""
+    return _core.Costs()
+
+
+def stored_if_dear(
+    items: Items, options: _core.Options, threads: int, report: Report | None
+) -> Items:
+    """For those who go through the pairs before the engine does: the matrix that it would keep."""
+    is_dear = costs().stores_first(_core.situation(items.source.open(), options, costs()))
+    fits = is_dear and memory.fits(_MOST_MATRICES * items.matrix_size)
+    return items.with_matrix(threads, report) if fits else items
+
+
 @contextmanager
 def planned(
-    job: str, items: Items, options: _core.Options, tiebreak: str | None, report: Report | None
-) -> Iterator[_core.Proximities]:
-    """Yield the source for the engine to read, having set the options' memory limit."""
-    source, size = items.source.open(), items.matrix_size
-    is_tight = not memory.fits(_MOST_MATRICES * size)
-    if tiebreak is not None:
-        memory.require(size, job, _WAY_OUT)
-    if tiebreak == "data" and source.work > _CHEAP_PAIR and not is_tight:
-        source = items.with_matrix(options.threads, report).source.open()
-    if is_tight:
-        options.memory_limit = memory.available()
+    job: str, items: Items, options: _core.Options, *, as_r: bool, at_once: int = 1
+) -> Iterator[None]:
+    """Set the options' memory limit, for one of that many runs, and explain a lack of memory."""
+    size = items.matrix_size
+    if as_r:
+        memory.require(
+            size, job, 'with tiebreak="data", hclust needs only what hclust_multi does. ' + _WAY_OUT
+        )
+    if not memory.fits(_MOST_MATRICES * size * at_once):
+        options.memory_limit = memory.available() // at_once
     try:
-        yield source
+        yield
     except memory.TooLargeError:
         raise
     except MemoryError as error:

@@ -6,17 +6,16 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import reduce
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._base.progress import Report
+from .._base.types import Floats
 from .._data.sources import Source, Table
 from .dask import Workers
 from .methods import engine_options
-
-Send: TypeAlias = Callable[[str, bytes, Callable[[bytes], None]], None]
 
 _opening = threading.Lock()
 
@@ -48,7 +47,11 @@ def _serve(table: _SharedTable, request: bytes, part: int, parts: int) -> bytes:
     return _core.serve(*table.open(), request, part, parts)
 
 
-def _span(table: _SharedTable, errand: object, part: int, parts: int) -> Any:
+def _total(table: _SharedTable, nothing: object, part: int, parts: int) -> Any:
+    return _core.row_totals(table.open()[0], part, parts, 1, None)
+
+
+def _span(table: _SharedTable, nothing: object, part: int, parts: int) -> Any:
     return _core.span_part(*table.open(), part, parts)
 
 
@@ -67,7 +70,7 @@ class Remote:
     ) -> None:
         assert isinstance(source, Table), "the job lets nothing else through"
         items = len(source.array)
-        self._opened, self._settings = opened, settings
+        self._opened, self._report = opened, report
         self._workers = Workers(client, _SharedTable(source, settings), report)
         # A part returns a few values an item, which is little only beside many more pairs.
         self._size = opened.work * items * (items - 1) / 2, items // 256
@@ -76,8 +79,14 @@ class Remote:
         for reply in self._workers.run(stage, _serve, request, *self._size):
             take(reply)
 
-    def single_linkage(self) -> dict[str, Any]:
+    def row_totals(self) -> tuple[Floats, float]:
+        parts = self._workers.run("ordering", _total, 0, *self._size)
+        return reduce(lambda a, b: (a[0] + b[0], max(a[1], b[1])), parts)  # type: ignore[no-any-return]
+
+    def single_linkage(self, ranks: list[int], options: _core.Options) -> dict[str, Any]:
         run = self._workers.run
         forest = reduce(_core.join_forests, run("spanning tree", _span, 0, *self._size))
+        if ranks:
+            return _core.single_by_rank(self._opened, options, forest, ranks, self._report)
         widest = reduce(np.maximum, run("intervals", _widen, forest, *self._size))
-        return _core.single_tree(self._opened, engine_options(self._settings), forest, widest)
+        return _core.single_tree(self._opened, options, forest, widest)

@@ -23,13 +23,18 @@ def data_order(
     sizes: Floats | None,
     threads: int,
     report: Report | None,
+    totals: tuple[Floats, float] | None = None,
 ) -> DataOrder:
+    """`totals` are those of `_core.row_totals`, if other machines have made that pass."""
     # Labels that only count the rows are positions.
     is_unlabelled = is_default_range(items.labels)
     ranks = np.zeros(len(items.labels), np.int64) if is_unlabelled else label_ranks(items.labels)
     members = [] if sizes is None else sizes.tolist()
     with items.explained():
-        order, twins, others = _core.data_order(source, members, ranks.tolist(), threads, report)
+        totals = totals or _core.row_totals(source, 0, 1, threads, report)
+        order, twins, others = _core.data_order(
+            source, members, ranks.tolist(), *totals, threads, report
+        )
     own = 0.0
     if twins is not None and items.kind == "similarity" and items.stored is not None:
         own = items.stored.base(float(items.stored.values.max()))

@@ -16,7 +16,7 @@ from .._base.noise import noise_share
 from .._base.progress import Report
 from .._base.types import Integers
 from .condensed import Condensed
-from .sources import Selection, Source, StoredMatrix
+from .sources import Selection, Source, StoredMatrix, Table
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,14 @@ class Items:
         return 4 * len(self.labels) * (len(self.labels) - 1)
 
     def take(self, taken: Integers) -> Items:
-        """Those items, in that order. Nothing is copied."""
+        """Those items, in that order. A table stays one, and a matrix is not copied."""
+        source: Source = Selection(self.source, taken)
+        if isinstance(self.source, Table):
+            source = replace(self.source, array=self.source.array[taken])
         return replace(
             self,
             labels=self.labels[taken],
-            source=Selection(self.source, taken),
+            source=source,
             explain=lambda i, j, value: self.explain(int(taken[i]), int(taken[j]), value),
             stored=None,
         )

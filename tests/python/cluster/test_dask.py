@@ -70,10 +70,22 @@ def test_the_local_tree_bit_for_bit(client, options, rows):
 def test_sweeps_give_the_local_tree_bit_for_bit(client, options, monkeypatch):
     table, stages, send = ratings(1100, 9).assign(one=1), [], remote.Remote.send
     monkeypatch.setattr(remote.Remote, "send", lambda *x: (stages.append(x[1]), send(*x)))
-    with tuned(**MANY_ROUNDS | {"folded_items": 250, "pairs_an_item": 4}), no_warnings():
+    with tuned(**MANY_ROUNDS | {"row_pair": 60, "pairs_an_item": 4}), no_warnings():
         tree = md.hclust_multi(table, client=client, **options)
         assert_same_bits(tree, md.hclust_multi(table, **options))
     assert set(stages) == {"short pairs", "folding"}
+
+
+@pytest.mark.parametrize("method", ["single", "complete", "average"])
+def test_ties_broken_by_the_data(client, method, monkeypatch):
+    table, stages, run = ratings(1100, 9), set(), remote.Workers.run
+    monkeypatch.setattr(remote.Workers, "run", lambda *x: (stages.add(x[1]), run(*x))[1])
+    with tuned(**MANY_ROUNDS | {"row_pair": 60, "pairs_an_item": 8}):
+        tree = md.hclust(table, method, tiebreak="data", client=client)
+        assert_same_bits(tree, md.hclust(table, method, tiebreak="data"))
+    assert {"ordering", "spanning tree" if method == "single" else "short pairs"} <= stages
+    with pytest.raises(ValueError, match="by row order"):
+        md.hclust(table, method, client=client)
 
 
 def test_a_worker_opens_the_table_once():

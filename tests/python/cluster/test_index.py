@@ -40,7 +40,7 @@ def test_the_forest_and_the_short_pairs(shape, metric, many_cores):
     method = {"euclidean": "average", "manhattan": "energy", "maximum": "harmonic"}.get(
         metric, "complete"
     )
-    check(SHAPES[shape], method, {"least_items": 300, "pairs_an_item": 6}, metric=metric)
+    check(SHAPES[shape], method, {"short_pair": 20, "pairs_an_item": 6}, metric=metric)
 
 
 @each("options", [{}, {"digits": 1}, {"members": True}])

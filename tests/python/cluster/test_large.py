@@ -12,6 +12,7 @@ from scipy.spatial.distance import squareform
 import multidendro as md
 from multidendro._data.metrics import METRICS
 from support import (
+    MANY_ROUNDS,
     assert_same_bits,
     assert_same_nodes,
     no_warnings,
@@ -19,6 +20,7 @@ from support import (
     points,
     ratings,
     shuffled,
+    tuned,
 )
 
 
@@ -64,9 +66,11 @@ def test_centroids_give_the_tree_of_the_matrix(method, members):
     sizes = pd.Series(np.arange(len(table)) % 3 + 1, table.index) if members else None
     tree = md.hclust_multi(table, method, members=sizes)
     assert_same_bits(tree, md.hclust_multi(shuffled(table), method, members=sizes))
-    # Columns of zeros change no distance, but make the table too wide for centroids to pay.
-    wide = table.reindex(columns=range(40), fill_value=0.0)
-    assert_same_nodes(nodes_of(tree), nodes_of(md.hclust_multi(wide, method, members=sizes)), 1e-9)
+    for way in ({"least_centroids": 2**40}, MANY_ROUNDS | {"few_dimensions": 0}):
+        with tuned(**way):
+            other = md.hclust_multi(table, method, members=sizes)
+            assert_same_bits(other, md.hclust_multi(shuffled(table), method, members=sizes))
+        assert_same_nodes(nodes_of(tree), nodes_of(other), 1e-9)
 
 
 def test_centroids_cancel_to_zero_as_the_matrix_does():

@@ -98,7 +98,7 @@ def test_a_table_and_its_matrix_have_the_same_bits_in_any_memory(method, monkeyp
     distances = md.dist(
         table, "sqeuclidean" if method["method"] in ("centroid", "median") else "euc"
     )
-    with tuned(least_items=100, worth_folding=0.99):
+    with tuned(short_pair=10, least_centroids=2**40):
         tree = md.hclust_multi(distances, **method)
         assert_same_bits(tree, md.hclust_multi(table, **method))
         monkeypatch.setenv("MULTIDENDRO_MEMORY_LIMIT", "4MB")
@@ -109,7 +109,7 @@ def test_a_few_short_pairs_before_a_huge_tie_need_no_rows(monkeypatch):
     table = np.c_[np.arange(3000) % 40, np.arange(3000)]
     table[:10] = 0
     monkeypatch.setenv("MULTIDENDRO_MEMORY_LIMIT", "8MB")
-    with tuned(folded_items=1000, pairs_an_item=1):
+    with tuned(free_bytes=4e6, pairs_an_item=1):
         assert md.hclust_multi(table, "complete", metric="mismatch").possible_k == [
             1,
             40,
@@ -137,5 +137,5 @@ def test_rows_take_over_from_a_list_that_promises_too_little(method):
     for condensed in (star, np.full(len(star), 3), np.r_[1, 2, np.full(len(star) - 2, 3)]):
         with tuned(**ON_ROWS):
             expected = md.hclust_multi(condensed, **method)
-        with tuned(least_items=3, pairs_an_item=1):
+        with tuned(short_pair=0, pairs_an_item=1):
             assert_same_bits(expected, md.hclust_multi(condensed, **method))

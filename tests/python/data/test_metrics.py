@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import rankdata
 
 import multidendro as md
-from support import TESTS, assert_same_bits, shuffled, tuned
+from support import MANY_ROUNDS, TESTS, assert_same_bits, shuffled, tuned
 
 VEGAN = json.loads((TESTS / "r_answers/analysis.json").read_text())["ecology"]
 RNG = np.random.default_rng(0)
@@ -82,7 +82,7 @@ def test_profiles_of_a_lineage_are_compared_by_their_changes(alleles):
     )
     assert md.dist(table, "mismatch")[:].tolist() == expected.tolist()
     frame = pd.DataFrame(table).add_prefix("s", axis=0)
-    with tuned(least_items=50, folded_items=200):
+    with tuned(**MANY_ROUNDS):
         for method in ("single", "complete"):
             tree = md.hclust_multi(shuffled(frame), method, metric="mismatch")
             assert_same_bits(tree, md.hclust_multi(md.as_dist(expected, frame.index), method))

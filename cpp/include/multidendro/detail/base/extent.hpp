@@ -26,12 +26,19 @@ struct Extent {
 
 // What one look at some values tells.
 struct Census {
-  Extent extent;            // not finite if a value is not
-  double least = infinity;  // the least magnitude other than zero
+  Extent extent;                             // not finite if a value is not
+  double least = infinity;                   // the least magnitude other than zero
+  std::uint64_t exponents = 0, counted = 0;  // the sum of those of the values other than zero
 
   void operator+=(const Census& other) {
     extent += other.extent;
     least = lesser(least, other.least);
+    exponents += other.exponents, counted += other.counted;
+  }
+
+  // About the geometric mean of the magnitudes, which a few extreme ones do not move.
+  double typical() const {
+    return counted ? bit_cast<double>(exponents / counted << 52) : infinity;
   }
 };
 
@@ -39,14 +46,18 @@ struct Census {
 inline Census take_census(const double* values, size_t count) {
   return vectorized([=]() MULTIDENDRO_INLINE {
     std::int64_t low = ordinal(infinity), high = ordinal(-infinity), least = ordinal(infinity) - 1;
+    std::uint64_t exponents = 0, zeros = 0;
     for (size_t i = 0; i < count; ++i) {
+      exponents += bit_cast<std::uint64_t>(values[i]) << 1 >> 53;
+      zeros += values[i] == 0;
       const std::int64_t key = ordinal(values[i]);
       low = lesser(low, key);
       high = greater(high, key);
       const std::uint64_t zero_last = (bit_cast<std::uint64_t>(values[i]) - 1) & INT64_MAX;
       least = lesser(least, static_cast<std::int64_t>(zero_last));
     }
-    return Census{{from_ordinal(low), from_ordinal(high)}, from_ordinal(least + 1)};
+    return Census{
+        {from_ordinal(low), from_ordinal(high)}, from_ordinal(least + 1), exponents, count - zeros};
   });
 }
 

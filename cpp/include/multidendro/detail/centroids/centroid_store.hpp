@@ -4,18 +4,15 @@
 
 #include <vector>
 
-#include "../loop/agglomerate.hpp"
+#include "../loop/store.hpp"
 #include "live_centroids.hpp"
 
 namespace multidendro::detail {
 
 class CentroidStore final : public Store {
  public:
-  CentroidStore(const NumberTable& table, bool ward, const Clusters& clusters, Team& team)
-      : live_(table, ward, clusters, team),
-        clusters_(clusters),
-        team_(team),
-        queries_(team.size()) {}
+  CentroidStore(LiveCentroids& live, const Clusters& clusters, Team& team)
+      : live_(live), clusters_(clusters), team_(team), queries_(team.size()) {}
 
   size_t scan_work() const override { return clusters_.count(); }
 
@@ -24,15 +21,14 @@ class CentroidStore final : public Store {
     scan_rows(0, nearest, /*is_stage=*/true);
   }
 
-  void scan(Id owner, Worker& worker, const Visit& visit) const override {
+  void scan(Id owner, Pairs pairs, Worker& worker, const Visit& visit) const override {
     Point& from = query(worker);
     live_.points.get(live_.slots[owner], from);
-    for (size_t left = 0; left < live_.slots[owner]; left += width) {
-      scan_block(from, left, live_.slots[owner], worker, visit);
-    }
+    const size_t end = pairs == Pairs::own ? live_.slots[owner] : live_.ids.size();
+    for (size_t left = 0; left < end; left += width) scan_block(from, left, end, worker, visit);
   }
 
-  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest, const Forecast&) override {
+  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest) override {
     std::vector<Fusion> fusions = live_.fusions(groups);
     const Id first_node = clusters_.next_id() - static_cast<Id>(groups.size());
     std::vector<Point> made;
@@ -120,7 +116,7 @@ class CentroidStore final : public Store {
     live_.points.resize(kept);
   }
 
-  LiveCentroids live_;  // with ascending ids
+  LiveCentroids& live_;  // with ascending ids
   const Clusters& clusters_;
   Team& team_;
   mutable std::vector<Query> queries_;

@@ -8,9 +8,10 @@
 
 #include "../base/sums.hpp"
 #include "../loop/child_distances.hpp"
-#include "../loop/tuning.hpp"
+#include "../loop/costs.hpp"
 #include "../proximities/number_table.hpp"
 #include "../spatial/boxes.hpp"
+#include "../sweeps/leaf_sets.hpp"
 #include "centroids.hpp"
 
 namespace multidendro::detail {
@@ -42,22 +43,30 @@ class LiveCentroids {
   std::vector<Id> ids;    // of each slot
   std::vector<Id> slots;  // of each live cluster
 
-  LiveCentroids(const NumberTable& table, bool ward, const Clusters& clusters, Team& team)
+  // The clusters are those sets of rows or, without any, the rows themselves.
+  LiveCentroids(const NumberTable& table, const LeafSets* sets, bool ward, const Clusters& clusters,
+                const Costs& costs, Team& team)
       : dimensions(table.width()),
         is_ward(ward),
         points(dimensions, ward),
-        ids(first_ids(table.items())),
+        ids(first_ids(clusters.count())),
         slots(ids),
         clusters_(clusters),
+        huge_node_(costs.huge_node),
         team_(team),
         scratch_(team.size(), {{}, {dimensions, ward}}) {
     points.reserve(ids.size() + ids.size() / 8 + 1);
     points.resize(ids.size());
     Point point{{}, std::vector<double>(dimensions)};
-    for (const Id leaf : ids) {
-      point.head.assign(table.row(leaf), table.row(leaf) + dimensions);
-      point.weight = clusters.weight(leaf);
-      points.set(leaf, point);
+    for (const Id id : ids) {
+      if (sets) {
+        point = centroid_of((*sets)[id].leaves, [&](Id row) { return sets->leaf_weights[row]; },
+                            [&](Id row, size_t k) { return std::pair(table.row(row)[k], 0.0); });
+      } else {
+        point.head.assign(table.row(id), table.row(id) + dimensions);
+      }
+      point.weight = clusters.weight(id);
+      points.set(id, point);
     }
   }
 
@@ -75,7 +84,7 @@ class LiveCentroids {
   }
 
   std::vector<Fusion> fusions(const Groups& groups) const {
-    const auto is_small = [](const auto& group) { return group.size() < tuning.huge_node; };
+    const auto is_small = [&](const auto& group) { return group.size() < huge_node_; };
     const auto by_pairs = [&](const Groups& some) {
       return ChildDistances<LiveCentroids>(*this, clusters_, some, team_).fusions(mean_);
     };
@@ -96,27 +105,12 @@ class LiveCentroids {
   }
 
   Point centroid(Ids children, double weight) const {
-    const double total = clusters_.side(children).weight;
-    const auto mean = [&](auto value) {
-      const auto term = [&](size_t i) {
-        return clusters_.weight(children[i]) * value(slots[children[i]]);
-      };
-      return order_free_sum(children.size(), term) / total;
-    };
-    Point made{{}, {}, weight, 0};
-    for (size_t k = 0; k < dimensions; ++k) {
-      double anchor = infinity;
-      for (const Id child : children) anchor = lesser(anchor, points.head(slots[child], k));
-      const auto offset = [&](Id slot) {
-        return (points.head(slot, k) - anchor) + points.tail(slot, k);
-      };
-      const double shift = mean(offset);
-      made.spread += mean([&](Id slot) { return (offset(slot) - shift) * (offset(slot) - shift); });
-      // Knuth's two-sum: the tail is exactly what rounding took from the head.
-      const double head = anchor + shift, moved = head - anchor;
-      made.head.push_back(head);
-      made.tail.push_back((anchor - (head - moved)) + (shift - moved));
-    }
+    Point made = centroid_of(
+        children, [&](Id child) { return clusters_.weight(child); },
+        [&](Id child, size_t k) {
+          return std::pair(points.head(slots[child], k), points.tail(slots[child], k));
+        });
+    made.weight = weight;
     return made;
   }
 
@@ -125,6 +119,33 @@ class LiveCentroids {
     Point point;
     Centroids packed;
   };
+
+  // `coordinate(child, k)` gives a head and a tail.
+  template <class Weight, class Coordinate>
+  Point centroid_of(Ids children, Weight weight, Coordinate coordinate) const {
+    const auto sum = [&](auto value) {
+      return order_free_sum(children.size(),
+                            [&](size_t i) { return weight(children[i]) * value(children[i]); });
+    };
+    const double total = sum([](Id) { return 1.0; });
+    Point made;
+    for (size_t k = 0; k < dimensions; ++k) {
+      double anchor = infinity;
+      for (const Id child : children) anchor = lesser(anchor, coordinate(child, k).first);
+      const auto offset = [&](Id child) {
+        const auto [head, tail] = coordinate(child, k);
+        return (head - anchor) + tail;
+      };
+      const double shift = sum(offset) / total;
+      made.spread +=
+          sum([&](Id id) { return (offset(id) - shift) * (offset(id) - shift); }) / total;
+      // Knuth's two-sum: the tail is exactly what rounding took from the head.
+      const double head = anchor + shift, moved = head - anchor;
+      made.head.push_back(head);
+      made.tail.push_back((anchor - (head - moved)) + (shift - moved));
+    }
+    return made;
+  }
 
   void pack(Ids clusters, Point& point, Centroids& packed) const {
     packed.resize(clusters.size());
@@ -195,6 +216,7 @@ class LiveCentroids {
   }
 
   const Clusters& clusters_;
+  size_t huge_node_;
   Team& team_;
   SummationOf<Average> mean_{Average{}};
   mutable std::vector<Scratch> scratch_;

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "../loop/agglomerate.hpp"
+#include "../loop/store.hpp"
 #include "../spatial/boxes.hpp"
 #include "live_centroids.hpp"
 
@@ -15,12 +15,10 @@ namespace multidendro::detail {
 
 class NearCentroidStore final : public Store {
  public:
-  NearCentroidStore(const NumberTable& table, bool ward, const Clusters& clusters, Team& team)
-      : live_(table, ward, clusters, team),
-        clusters_(clusters),
-        team_(team),
-        queries_(team.size()) {
+  NearCentroidStore(LiveCentroids& live, bool merges_copies, const Clusters& clusters, Team& team)
+      : live_(live), clusters_(clusters), team_(team), queries_(team.size()) {
     rebuild();
+    if (merges_copies) find_copies();
   }
 
   size_t scan_work() const override { return 100 * live_.dimensions * live_.dimensions; }
@@ -30,11 +28,11 @@ class NearCentroidStore final : public Store {
     scan_rows(live_.ids, 0, nearest, /*is_stage=*/true);
   }
 
-  void scan(Id owner, Worker& worker, const Visit& visit) const override {
+  void scan(Id owner, Pairs, Worker& worker, const Visit& visit) const override {
     search(owner, worker, visit);
   }
 
-  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest, const Forecast&) override {
+  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest) override {
     std::vector<Fusion> fusions = live_.fusions(groups);
     const Id first = clusters_.next_id() - static_cast<Id>(groups.size());
     std::vector<Id> nodes;
@@ -80,6 +78,7 @@ class NearCentroidStore final : public Store {
       const Id id = live_.ids[slot] = kept[live_.ids[slot]];
       live_.points.get(std::exchange(live_.slots[id], slot), point);
       points.set(slot, point);
+      most_spread_ = greater(most_spread_, point.spread);
       boxes_->cover(slot / bucket, corners.around(point));
     }
     live_.points = std::move(points);
@@ -88,8 +87,23 @@ class NearCentroidStore final : public Store {
         lesser<double>);
   }
 
+  // Copies all merge in the first step, so one pair with the original will do for the row of each.
+  void find_copies() {
+    originals_ = first_ids(live_.ids.size());
+    Point point, before;
+    for (size_t slot = 0; slot < live_.ids.size(); ++slot, std::swap(point, before)) {
+      live_.points.get(slot, point);
+      const bool is_copy = point.head == before.head && point.tail == before.tail &&
+                           point.weight == before.weight && point.spread == before.spread;
+      if (is_copy) originals_[live_.ids[slot]] = originals_[live_.ids[slot - 1]];
+    }
+  }
+
   template <class Show>
   void search(Id owner, Worker& worker, const Show& show) const {
+    constexpr double zero = 0;
+    if (owner < originals_.size() && originals_[owner] != owner)
+      return void(show(&zero, {&originals_[owner], 1}));
     Query& query = queries_[worker.index];
     const size_t own = live_.slots[owner];
     live_.points.get(own, query.point);
@@ -132,12 +146,13 @@ class NearCentroidStore final : public Store {
               });
   }
 
-  LiveCentroids live_;
+  LiveCentroids& live_;
   const Clusters& clusters_;
   Team& team_;
   std::optional<Boxes> boxes_;
   std::vector<std::vector<double>> lightest_;  // in each box; the weight in a slot never falls
   double most_spread_ = 0;
+  std::vector<Id> originals_;
   mutable std::vector<Query> queries_;
 };
 

@@ -148,6 +148,11 @@ struct PowerMean : Average {
   }
 
   MULTIDENDRO_INLINE double term(double d, Extent all) const {
+    // A zero that the extent leaves out spoils the sum, which is then made again with its own.
+    return d == 0 && all.low > 0 ? not_a_number : term_within(d, all);
+  }
+
+  MULTIDENDRO_INLINE double term_within(double d, Extent all) const {
     const double log = log_ratio(std::abs(d), reference(all));
     if constexpr (Kind == Power::zero) return log;
     const double raised = scaled_exp(1, power * log);

@@ -5,7 +5,6 @@
 
 #include "../base/sums.hpp"
 #include "../proximities/proximities.hpp"
-#include "agglomerate.hpp"
 #include "clusters.hpp"
 #include "group_columns.hpp"
 #include "linkage.hpp"
@@ -21,26 +20,14 @@ class Fuser {
 
   // The common case: two children, `between` apart, and clusters that stay as they are.
   double* pair_to_clusters(Ids children, double between, Ids others) {
-    const Tile tile = read_children(children, others);
-    return pair_to_clusters({children[0], children[1], between}, tile.row(0), tile.row(1), others);
-  }
-
-  // The distances from the children of one or more pairs, ascending.
-  Tile read_children(Ids children, Ids others) {
-    const size_t stride = padded(others.size());
-    const Tile tile{worker_.tile.room<double>(children.size() * stride), stride};
+    const size_t count = others.size(), stride = padded(count);
+    const Tile tile{worker_.tile.room<double>(3 * stride), stride};
     rows_.read(children, others, tile, worker_);
-    if (linkage_.uses_weight()) {
-      clusters_.read_weights(others, weights_ = worker_.columns.room<double>(others.size()));
-    }
-    return tile;
-  }
-
-  // From two rows of the tile that was read last. The result takes the place of the first.
-  double* pair_to_clusters(Couple couple, double* to_a, const double* to_b, Ids others) const {
-    const double wa = clusters_.weight(couple.first), wb = clusters_.weight(couple.second);
-    linkage_.pairs({to_a, to_b, weights_, others.size(), couple.distance, wa, wb}, true, to_a);
-    return to_a;
+    if (linkage_.uses_weight()) clusters_.read_weights(others, tile.row(2));
+    const double wa = clusters_.weight(children[0]), wb = clusters_.weight(children[1]);
+    linkage_.pairs({tile.row(0), tile.row(1), tile.row(2), count, between, wa, wb}, true,
+                   tile.cells);
+    return tile.cells;
   }
 
   double* to_clusters(Ids children, Side side, Ids others) {
@@ -117,7 +104,6 @@ class Fuser {
   const Distances& rows_;
   const Clusters& clusters_;
   Worker& worker_;
-  double* weights_ = nullptr;
 };
 
 }  // namespace multidendro::detail

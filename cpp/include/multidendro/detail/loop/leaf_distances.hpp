@@ -104,9 +104,13 @@ class LeafDistances {
     if (options_.method != Method::versatile) {
       const double spread = *heaviest / *lightest;
       const bool is_narrow = least * 0x1p40 > extent.magnitude() * spread * spread * spread;
-      return TermRange{extent, is_narrow && !options_.weighted};
+      // A few far-off items must not make the grid too coarse for all the others.
+      const double typical = working(census_.typical());
+      const bool is_lopsided = extent.low >= 0 && typical > 0 && extent.high > 0x1p24 * typical;
+      return TermRange{extent, is_narrow && !options_.weighted, false,
+                       is_lopsided ? 0x1p10 * typical : infinity};
     }
-    // A zero has no logarithm. As a distance, it is merged in the first step and is in no block.
+    // A zero has no logarithm. As a distance, it is merged at once and so is in few blocks.
     if (options_.similarity && extent.high == 0 && *options_.power < 0.01) return {};
     if (!options_.similarity) extent.low = lesser(greater(extent.low, least), extent.high);
     return TermRange{extent};

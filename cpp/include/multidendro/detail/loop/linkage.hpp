@@ -47,6 +47,7 @@ struct TermRange {
   Extent extent;
   bool zeros_are_exact = false;  // no term is so small that a grid could lose it
   bool is_own = false;           // of one block, which no other grid would serve better
+  double ceiling = infinity;     // the grid is made for blocks with a mean up to this
 };
 
 // The running sums from the leaves of one cluster to `count` other leaves.
@@ -66,7 +67,7 @@ class Summation {
   virtual void finish(const SumBlock& block, double* out) const = 0;
 
   // For blocks of leaves. One of a single cell keeps its distance as it is. `settle` gives NaN for
-  // a block whose sum is so small for its grid that it may have lost digits.
+  // a block whose sum is so small or so large for its grid that it may have lost digits.
   virtual void add_terms(const TermBlock& block, const double* distances, double weight) const = 0;
   virtual void settle(Side side, const TermRange& range, Sides others, const Bins* sums,
                       size_t count, double* out) const = 0;
@@ -136,7 +137,7 @@ class SummationOf final : public Summation {
   }
 
   void add_terms(const TermBlock& block, const double* distances, double weight) const override {
-    const double largest = formula_.largest_term(block.range.extent);
+    const double largest = lesser(formula_.largest_term(block.range.extent), block.range.ceiling);
     simd_for(block.count, [=, b = block, f = formula_](size_t c) MULTIDENDRO_INLINE {
       const Side other{b.cluster_weights[c], b.cluster_sizes[c]};
       const double cells = b.side.children * other.children;
@@ -150,13 +151,16 @@ class SummationOf final : public Summation {
 
   void settle(Side side, const TermRange& range, Sides others, const Bins* sums, size_t count,
               double* out) const override {
-    const double largest = range.is_own ? 0 : formula_.largest_term(range.extent);
+    const double largest =
+        range.is_own ? 0 : lesser(formula_.largest_term(range.extent), range.ceiling);
     const double sure = range.zeros_are_exact ? 0 : not_a_number;
-    simd_for(count, [=, extent = range.extent, f = formula_](size_t c) MULTIDENDRO_INLINE {
+    simd_for(count, [=, extent = range.extent, ceiling = range.ceiling,
+                     f = formula_](size_t c) MULTIDENDRO_INLINE {
       const double cells = side.children * others.children[c], sum = sums[c].total();
       const double share = lesser(0x1p-8, 0x1p-40 + epsilon * (cells * cells));
-      const bool holds =
-          (std::abs(sum) >= share * (largest * f.total_weight(side, others[c]))) | (sum == sure);
+      const double weight = f.total_weight(side, others[c]);
+      const bool holds = ((std::abs(sum) >= share * (largest * weight)) | (sum == sure)) &
+                         (sum <= ceiling * weight);
       const double distance = f.finish(sum, extent, side, others[c]);
       out[c] = cells == 1 ? sums[c].coarse : holds ? distance : not_a_number;
     });

@@ -48,11 +48,11 @@ class Nearest {
     for (const Entry& entry : other) offer(entry);
   }
 
-  template <class IsLive>
-  void keep(IsLive is_live) {
+  template <class IsWanted>
+  void keep(IsWanted is_wanted) {
     std::uint32_t kept = 0;
     for (const Entry& entry : *this) {
-      if (is_live(entry.id)) entries_[kept++] = entry;
+      if (is_wanted(entry)) entries_[kept++] = entry;
     }
     count_ = kept;
   }

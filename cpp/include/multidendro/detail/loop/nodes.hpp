@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <stdexcept>
 
 #include "../../tree.hpp"
 #include "../base/basics.hpp"
@@ -9,6 +10,11 @@
 #include "working_scale.hpp"
 
 namespace multidendro::detail {
+
+// Only a matrix that was written to during the run can leave clusters without distances.
+[[noreturn]] inline void throw_changed_input() {
+  throw std::runtime_error("the input changed while it was being clustered");
+}
 
 // On the working scale: the largest distance between a node's children, and their natural mean.
 struct Fusion {

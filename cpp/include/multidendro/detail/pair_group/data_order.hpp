@@ -4,10 +4,16 @@
 // takes in who is at each distance. What is still level after that is, but for contrived data, a
 // symmetry. There the least label goes first, and the distances to that one item sort the others:
 // so a label picks one of several mirror images, and never the shape of the tree.
+//
+// The last bits of a distance depend on the order of the columns, so no step looks at them.
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
+#include <functional>
+#include <map>
+#include <set>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -24,6 +30,34 @@ struct DataOrder {
   bool others_by_position = false;
 };
 
+// Each item's total distance, to within rounding, from a part of one pass over the pairs.
+struct RowTotals {
+  std::vector<double> sums;
+  double largest = 0;  // of the distances, in magnitude
+};
+
+inline RowTotals row_totals(const Proximities& source, Team& team, Part part = {}) {
+  std::vector<RowTotals> shares(team.size(), {std::vector<double>(source.items())});
+  const auto add = [&](const Stretch& stretch, Worker& worker) {
+    RowTotals& own = shares[worker.index];
+    const size_t count = stretch.columns.size();
+    const double largest = checked_census(stretch).extent.magnitude();
+    if (largest > own.largest) own.largest = largest;
+    double* copy = worker.columns.room<double>(count);
+    simd_for(count, [=, from = stretch.values, sums = &own.sums[stretch.columns[0]]](size_t j) {
+      sums[j] += copy[j] = from[j];
+    });
+    own.sums[stretch.row] += fold(copy, count, std::plus<>());
+  };
+  sweep(source, team, "ordering", add, part);
+  for (size_t i = 1; i < shares.size(); ++i) {
+    for (size_t item = 0; item < source.items(); ++item)
+      shares[0].sums[item] += shares[i].sums[item];
+    shares[0].largest = greater(shares[0].largest, shares[i].largest);
+  }
+  return std::move(shares[0]);
+}
+
 class DataSorter {
  public:
   // `sizes` may be empty. Equal labels have equal ranks.
@@ -36,15 +70,15 @@ class DataSorter {
         all_(first_ids(n_)),
         colour_(n_),
         key_(n_),
-        by_position_(n_) {
+        by_position_(n_),
+        was_rounded_(n_) {
     for (const Id id : all_) colour_[id] = hash(sizes.empty() ? 1 : sizes[id]);
     for (const Id id : all_) place_.push_back(mix(id + 1) | 1);
     result_.items = all_;
   }
 
-  DataOrder run() {
-    team_.begin_stage("ordering", n_);
-    survey();
+  DataOrder run(const RowTotals& totals) {
+    survey(totals);
     while (!level_.empty()) {
       while (refine()) {
       }
@@ -73,6 +107,26 @@ class DataSorter {
   // Adding zero turns -0 into 0.
   MULTIDENDRO_INLINE static Hash hash(double x) { return mix(bit_cast<Hash>(x + 0.0) + 1) | 1; }
 
+  // To 30 bits.
+  MULTIDENDRO_INLINE static double rounded(double x) {
+    return bit_cast<double>((bit_cast<Hash>(x) + (Hash{1} << 21)) >> 22 << 22);
+  }
+
+  // What counts give, a root of a whole number or a simple fraction, is restored to the last bit.
+  static double restored(double x) {
+    const double size = std::abs(x), square = std::nearbyint(size * size);
+    if (std::abs(size * size - square) <= 2e-14 * square && size < 0x1p500)
+      return std::copysign(std::sqrt(square), x);
+    double above[] = {0, 1}, below[] = {1, 0};
+    for (double rest = size; below[1] <= 1e5; rest = 1 / (rest - std::floor(rest))) {
+      if (std::abs(above[1] / below[1] - size) <= 1e-14 * size)
+        return std::copysign(above[1] / below[1], x);
+      for (double* part : {above, below})
+        part[0] = std::exchange(part[1], std::floor(rest) * part[1] + part[0]);
+    }
+    return rounded(x);
+  }
+
   Ids items_of(Level level) const {
     return Ids(result_.items).slice(level.first, level.last - level.first);
   }
@@ -89,6 +143,7 @@ class DataSorter {
   template <class Visit>
   void for_each_row(Ids items, Visit visit) {
     const size_t stride = (blocks_of(n_, 8) | 1) * 8;
+    team_.begin_stage("ordering ties", items.size());
     team_.run(blocks_of(items.size(), band), source_.work(items.size() * n_),
               [&](size_t task, Worker& worker) {
                 const Ids rows = items.slice(task * band, band);
@@ -118,8 +173,10 @@ class DataSorter {
   }
 
   // In whole units of a power of two, so that the order of the terms does not matter.
-  double total(const double* row, double largest) const {
-    const double unit = greater(power_of_two_below(largest), 0x1p-900) * 0x1p-31;
+  double total(const double* row) const {
+    const double largest = rounded(take_census(row, n_).extent.magnitude());
+    const double unit =
+        greater(power_of_two_below(lesser(largest, largest_double)), 0x1p-900) * 0x1p-31;
     const std::int64_t units = vectorized([=, n = n_, scale = 1 / unit]() MULTIDENDRO_INLINE {
       constexpr double shift = 0x1.8p52;
       std::int64_t sum = 0;
@@ -131,15 +188,63 @@ class DataSorter {
     return static_cast<double>(units) * unit;
   }
 
-  void survey() {
-    for_each_row(all_, [&](Id item, double* row) {
-      const double largest = checked_census({item, all_, row}).extent.magnitude();
+  // Only where two rough totals are too close to tell are the items' rows looked at.
+  void survey(const RowTotals& rough) {
+    const auto n = static_cast<double>(n_);
+    const double slack = n * greater(rough.largest, 0x1p-900) * (0x1p-29 + n * epsilon);
+    std::vector<Id> close = all_;
+    if (n * rough.largest < 1e300) {
+      for (const Id id : all_) key_[id].first = rough.sums[id];
+      close = beside_another(all_, [&](Key a, Key b) { return b.first - a.first <= slack; });
+    }
+    level_.push_back({0, n_});
+    hash_rows(close, /*is_first=*/true);
+    split();
+  }
+
+  // Ascending: those of the items whose key stands next to another, so that holds(lower, higher).
+  template <class Holds>
+  std::vector<Id> beside_another(std::vector<Id> items, Holds holds) const {
+    std::sort(items.begin(), items.end(), [&](Id a, Id b) { return key_[a] < key_[b]; });
+    std::vector<Id> found;
+    for (size_t at = 0; at < items.size(); ++at) {
+      const auto is_beside = [&](size_t lower) {
+        return lower < items.size() - 1 && holds(key_[items[lower]], key_[items[lower + 1]]);
+      };
+      if (is_beside(at - 1) || is_beside(at)) found.push_back(items[at]);
+    }
+    std::sort(found.begin(), found.end());
+    return found;
+  }
+
+  // Rounded distances tell which items differ. Where some do, restored ones put them in order.
+  void hash_rows(Ids items, bool is_first) {
+    const auto own = [&](Id item) { return is_first ? mix(colour_[item]) : 0; };
+    for_each_row(items, [&](Id item, double* row) {
+      if (is_first) key_[item].first = total(row);
+      was_rounded_[item] = vectorized([=, n = n_]() MULTIDENDRO_INLINE {
+        Hash lost = 0;
+        for (size_t j = 0; j < n; ++j) lost |= bit_cast<Hash>(row[j]), row[j] = rounded(row[j]);
+        return lost << 42 != 0;
+      });
       const auto [coloured, placed] = hashes(item, row);
-      key_[item] = {total(row, largest), coloured + mix(colour_[item])};
+      key_[item].second = coloured + own(item);
       by_position_[item] = placed;
     });
-    level_.push_back({0, n_});
-    split();
+    std::map<double, std::set<Hash>> kinds;
+    for (const Id item : items) kinds[key_[item].first].insert(key_[item].second);
+    std::vector<Id> again;
+    for (const Id item : items) {
+      if (was_rounded_[item] && kinds[key_[item].first].size() > 1) again.push_back(item);
+    }
+    for_each_row(again, [&](Id item, double* row) {
+      std::pair<double, double> known[256] = {};
+      for (size_t j = 0; j < n_; ++j) {
+        auto& [given, made] = known[hash(row[j]) >> 56];
+        row[j] = given == row[j] ? made : made = restored(given = row[j]);
+      }
+      key_[item].second = hashes(item, row).first + own(item);
+    });
   }
 
   // Returns whether it told any items apart. Long chains of such steps, as along a path, would take
@@ -150,10 +255,11 @@ class DataSorter {
     rows_left_ -= items.size();
     for (size_t at = 0; at < n_; ++at) colour_[result_.items[at]] = place_[at];
     for (const Level level : level_) {
-      for (const Id id : items_of(level)) colour_[id] = place_[level.first];
+      for (const Id id : items_of(level))
+        colour_[id] = place_[level.first], key_[id].first = static_cast<double>(level.first);
     }
     std::sort(items.begin(), items.end());
-    for_each_row(items, [&](Id item, double* row) { key_[item] = {0, hashes(item, row).first}; });
+    hash_rows(items, /*is_first=*/false);
     return split();
   }
 
@@ -165,7 +271,7 @@ class DataSorter {
     const std::vector<double> to_chosen = distances(chosen, items);
     for (size_t i = 0; i < items.size(); ++i) {
       const Id item = items[i];
-      key_[item] = {item == chosen ? -infinity : to_chosen[i], 0};
+      key_[item] = {item == chosen ? -infinity : rounded(to_chosen[i]), 0};
       if (i < tied.size() && item != chosen) note_choice(chosen, item, to_chosen[i]);
     }
     split();
@@ -204,8 +310,8 @@ class DataSorter {
 
   // The rows of twins are equal once each has `between` in its own place.
   bool are_twins(Id a, Id b, double between) const {
-    return by_position_[a] + hash(between) * place_[a] ==
-           by_position_[b] + hash(between) * place_[b];
+    const Hash own = hash(rounded(between));
+    return by_position_[a] + own * place_[a] == by_position_[b] + own * place_[b];
   }
 
   bool precedes(Id a, Id b) const { return std::tie(ranks_[a], a) < std::tie(ranks_[b], b); }
@@ -232,7 +338,8 @@ class DataSorter {
   std::vector<Id> all_;
   std::vector<Hash> colour_, place_;
   std::vector<Key> key_;
-  std::vector<Hash> by_position_;  // a hash of each row as it lies
+  std::vector<Hash> by_position_;           // a hash of each row as it lies
+  std::vector<unsigned char> was_rounded_;  // for the hashes, any of its distances
   std::vector<Level> level_;
   size_t rows_left_ = greater(n_, 4'000'000 / n_);
   DataOrder result_;

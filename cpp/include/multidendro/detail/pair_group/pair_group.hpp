@@ -2,12 +2,14 @@
 //
 // A cluster sits at the place of its smallest leaf. Each remembers its first nearest neighbour
 // among the later ones, and looks again only when either of the two merges, or a nearer one
-// appears.
+// appears. A bound on its other pairs spares the look where the merged cluster stays the nearest.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "../../tree.hpp"
@@ -36,6 +38,7 @@ class PairGroup {
         id_(live_),
         neighbour_(n_),
         gap_(n_, infinity),
+        rest_(n_, infinity),
         barrier_(n_, -infinity),
         weight_(leaf_weights(options, n_)),
         scratch_(4 * n_) {
@@ -66,13 +69,26 @@ class PairGroup {
   }
 
  private:
-  void look(Id i) {
-    if (i + 1 == n_) return;
-    const double* row = matrix_ + (origin_[i] + i + 1);
-    const auto [at, least] = first_least(
-        n_ - i - 1, [row, dead = &barrier_[i + 1]](size_t j) { return greater(row[j], dead[j]); });
-    neighbour_[i] = i + 1 + static_cast<Id>(at);
-    gap_[i] = least;
+  // The first nearest of the clusters from `first` to before `last`.
+  std::pair<double, Id> nearest_among(Id i, size_t first, size_t last) const {
+    if (first >= last) return {infinity, Id{0}};
+    const auto [at, least] =
+        first_least(last - first, [row = matrix_ + (origin_[i] + first), dead = &barrier_[first]](
+                                      size_t j) { return greater(row[j], dead[j]); });
+    return {least, static_cast<Id>(first + at)};
+  }
+
+  void look(Id i, Id merged = 0) {
+    if (merged <= i) {
+      std::tie(gap_[i], neighbour_[i]) = nearest_among(i, i + 1, n_);
+      rest_[i] = gap_[i];
+      return;
+    }
+    const auto before = nearest_among(i, i + 1, merged), after = nearest_among(i, merged + 1, n_);
+    std::tie(gap_[i], neighbour_[i]) =
+        std::min({before, nearest_among(i, merged, merged + 1), after});
+    const double others = lesser(before.first, std::nextafter(after.first, infinity));
+    rest_[i] = neighbour_[i] == merged ? others : gap_[i];
   }
 
   void merge(Id a, Id b, double h) {
@@ -93,14 +109,23 @@ class PairGroup {
         [a = a == 0 ? b : a, b, nearest = neighbour_.data()](size_t k) {
           return (nearest[k] == a) | (nearest[k] == b);
         },
-        [&](size_t k) { stale_.push_back(static_cast<Id>(k)); });
+        [&](size_t k) {
+          if (k > a || !(matrix_[origin_[k] + a] < rest_[k])) stale_.push_back(static_cast<Id>(k));
+        });
     for_each_where(
         Ids(live_).count_below(a),
-        [to = to_merged(), gap = gap_.data(), ids = live_.data()](size_t at) {
-          return to[at] < gap[ids[at]];
+        [to = to_merged(), rest = rest_.data(), ids = live_.data()](size_t at) {
+          return to[at] < rest[ids[at]];
         },
-        [&](size_t at) { neighbour_[live_[at]] = a, gap_[live_[at]] = to_merged()[at]; });
-    team_.run(stale_.size(), stale_.size() * n_ / 4, [&](size_t i, Worker&) { look(stale_[i]); });
+        [&](size_t at) {
+          const Id k = live_[at];
+          const bool was_nearest = neighbour_[k] == a || neighbour_[k] == b;
+          if (!was_nearest) rest_[k] = greater(to_merged()[at], gap_[k]);
+          if (was_nearest || to_merged()[at] < gap_[k])
+            neighbour_[k] = a, gap_[k] = to_merged()[at];
+        });
+    team_.run(stale_.size(), stale_.size() * n_ / 4,
+              [&](size_t i, Worker&) { look(stale_[i], a); });
     live_.insert(std::lower_bound(live_.begin(), live_.end(), a), a);
   }
 
@@ -136,16 +161,16 @@ class PairGroup {
   }
 
   // A tie matters if the two pairs share a cluster, or if merging either brings a cluster of the
-  // other as close. Otherwise the pairs merely swap turns; but that changes the rounding of later
-  // distances, and it decides who gets to a reversal first.
+  // other as close. Otherwise the pairs merely swap turns, which decides who gets to a reversal
+  // first. Ties are judged with the tolerance here, since rounding has broken them by chance.
   void note_ties(Id a, Id b, double h) {
-    const double limit = h + (has_swapped_ ? 1e-14 * std::abs(h) : 0);
-    bool matters = h < swapped_at_, swaps = false;
+    const double limit = h + options_.rtol * leaves_.scale().exponent() * std::abs(h);
+    bool matters = limit < swapped_at_, swaps = false;
     for_each_where(
         live_.size(),
         [limit, da = to_a(), db = to_b()](size_t at) { return lesser(da[at], db[at]) <= limit; },
         [&](size_t) { matters = true; });
-    const auto is_tied = [h, gap = gap_.data()](size_t c) { return gap[c] == h; };
+    const auto is_tied = [limit, gap = gap_.data()](size_t c) { return gap[c] <= limit; };
     for_each_where(matters ? 0 : n_, is_tied, [&](size_t c) {
       if (matters) return;
       const Id d = neighbour_[c];
@@ -156,11 +181,10 @@ class PairGroup {
         return linkage_.pair({to[at], to[at_d], h, weight_[c], weight_[d], weight_[own]}).raw;
       };
       matters = std::min({to_merged()[at], to_merged()[at_d], from_other(to_a(), a),
-                          from_other(to_b(), b)}) <= h;
+                          from_other(to_b(), b)}) <= limit;
     });
     if (matters) result_.arbitrary.push_back(result_.tree.step.back() - 1);
-    has_swapped_ |= swaps;
-    if (swaps || h != swapped_at_) swapped_at_ = swaps ? h : -infinity;
+    if (swaps || std::abs(h - swapped_at_) > limit - h) swapped_at_ = swaps ? h : -infinity;
   }
 
   const Linkage& linkage_;
@@ -173,10 +197,10 @@ class PairGroup {
   std::vector<size_t> origin_;  // of each row
   std::vector<Id> live_, id_, neighbour_, stale_;
   std::vector<double> gap_;      // to the neighbour
+  std::vector<double> rest_;     // below this, the neighbour is the first nearest
   std::vector<double> barrier_;  // infinite for the dead, whose cells are never cleared
   std::vector<double> weight_;
   std::vector<double> scratch_;
-  bool has_swapped_ = false;
   double swapped_at_ = -infinity;  // the height of the last merge, if it could have swapped turns
   PairGroupResult result_;
 };

@@ -18,7 +18,7 @@ class Condensed final : public Proximities {
   Condensed(const Number* values, size_t items) : Proximities(items, 0), values_(values) {}
 
   void read(Ids rows, Ids columns, Tile out, Worker&) const override {
-    if (rows.size() * columns.size() > 256 && ascending(rows) && ascending(columns)) {
+    if (rows.size() * columns.size() > 64 && ascending(rows) && ascending(columns)) {
       read_own_rows(rows, columns, out);
       read_other_rows(rows, columns, out);
       return;
@@ -74,10 +74,8 @@ class Condensed final : public Proximities {
   }
 
   void read_other_rows(Ids rows, Ids columns, Tile out) const {
-    gather_from_columns<false>(rows, columns, out, [this](Id leaf) {
-      return [values = values_, origin = row_origin(items(), leaf)](Id later) {
-        return values + (origin + later);
-      };
+    gather_from_columns<false>(rows, columns, out, [values = values_, n = items()](Id leaf) {
+      return [values, origin = row_origin(n, leaf)](Id later) { return values + (origin + later); };
     });
   }
 

@@ -5,12 +5,11 @@
 #include <cstdint>
 #include <vector>
 
-#include "../loop/agglomerate.hpp"
 #include "../loop/child_distances.hpp"
 #include "../loop/fuse.hpp"
 #include "../loop/group_columns.hpp"
 #include "../loop/leaf_distances.hpp"
-#include "drafts.hpp"
+#include "../loop/store.hpp"
 #include "rows.hpp"
 
 namespace multidendro::detail {
@@ -25,7 +24,6 @@ class RowStore final : public Store {
         clusters_(clusters),
         team_(team),
         rows_(leaves, memory_limit, team),
-        drafts_(linkage_, rows_, clusters, team),
         known_(std::move(known)) {}
 
   size_t scan_work() const override { return clusters_.count(); }
@@ -38,8 +36,8 @@ class RowStore final : public Store {
     });
   }
 
-  void scan(Id owner, Worker& worker, const Visit& visit) const override {
-    const Ids others = rows_.owned(owner);
+  void scan(Id owner, Pairs pairs, Worker& worker, const Visit& visit) const override {
+    const Ids others = pairs == Pairs::own ? rows_.owned(owner) : rows_.live();
     const Tile tile{worker.tile.room<double>(scan_width), scan_width};
     for (size_t left = 0; left < others.size(); left += scan_width) {
       const Ids block = others.slice(left, scan_width);
@@ -48,25 +46,17 @@ class RowStore final : public Store {
     }
   }
 
-  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest,
-                            const Forecast& forecast) override {
+  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest) override {
     rows_.update_live(groups, clusters_);
     const ChildDistances<Rows> within(rows_, clusters_, groups, team_);
-    Step step{groups, within.fusions(linkage_), {}, {}, {}};
+    Step step{groups, within.fusions(linkage_), {}, {}};
     if (clusters_.count() == 1) return step.fusions;
     step.sides = within.sides(linkage_);
     const std::vector<Id> all = first_ids(groups.size() - 1);
     for (size_t g = 0; g + 1 < groups.size(); g += step.blocks.back().leaders().size()) {
       step.blocks.emplace_back(groups, step.sides, Ids(all).slice(g), group_width);
     }
-    if (rows_.admit(groups.size())) drafts_.discard_all();
-    drafts_.prepare(groups, step.fusions, forecast);
-    for (size_t g = 0; g < groups.size(); ++g) {
-      const std::optional<Draft> draft = drafts_.take(groups[g]);
-      rows_.append(draft ? draft->row : rows_.blank());
-      step.lacks_from.push_back(draft ? draft->lacks_from : 0);
-      if (draft) nearest[g] = draft->nearest;
-    }
+    rows_.add_rows(groups.size());
     for (size_t first = 0; first < groups.size(); first += batch) {
       write_rows(step, first, lesser(groups.size(), first + batch), nearest);
     }
@@ -82,7 +72,6 @@ class RowStore final : public Store {
     std::vector<Fusion> fusions;
     std::vector<Side> sides;
     std::vector<GroupColumns> blocks;
-    std::vector<Id> lacks_from;  // the first bystander that each group's row has yet to get
   };
 
   // Takes one block of columns through some of the step's groups. The columns are earlier groups of
@@ -95,13 +84,9 @@ class RowStore final : public Store {
 
   // Lists the tasks that write the rows of the groups from `first` to `last`; returns their work.
   size_t plan(const Step& step, Ids bystanders, size_t first, size_t last) {
-    size_t children = 0, reads = 0, at = bystanders.size();
-    for (size_t g = first; g < last; ++g) {
-      const size_t written = bystanders.count_below(step.lacks_from[g]);
-      children += step.groups[g].size();
-      reads += step.groups[g].size() * (bystanders.size() - written);
-      at = lesser(at, written);
-    }
+    size_t children = 0;
+    for (size_t g = first; g < last; ++g) children += step.groups[g].size();
+    size_t reads = children * bystanders.size();
     tasks_.clear();
     for (const GroupColumns& block : step.blocks) {
       const size_t groups_a_task = 1 + batch * group_width / block.ids().size();
@@ -110,7 +95,7 @@ class RowStore final : public Store {
       }
       if (block.first_group() < last) reads += children * block.ids().size();
     }
-    for (; at < bystanders.size(); at += cluster_width) {
+    for (size_t at = 0; at < bystanders.size(); at += cluster_width) {
       tasks_.push_back({nullptr, bystanders.slice(at, cluster_width), first, last});
     }
     return 3 * reads;
@@ -127,8 +112,7 @@ class RowStore final : public Store {
       Fuser fuser(linkage_, rows_, clusters_, worker);
       for (size_t g = task.first; g < task.last; ++g) {
         const Ids group = step.groups[g];
-        Ids others = task.bystanders.slice(task.bystanders.count_below(step.lacks_from[g]));
-        if (!task.earlier && others.size() == 0) continue;
+        Ids others = task.bystanders;
         const double* distances = nullptr;
         if (task.earlier) {
           others =
@@ -158,7 +142,6 @@ class RowStore final : public Store {
   const Clusters& clusters_;
   Team& team_;
   Rows rows_;
-  Drafts drafts_;
   std::vector<Nearest> known_;
   std::vector<Task> tasks_;
   std::vector<Share> shares_;  // for each worker, one for each group of a batch

@@ -115,37 +115,33 @@ class Rows {
       if (older < columns.size() && columns[older] == rows[i]) to[older] = 0;
     }
 
-    gather_from_columns<true>(
-        rows, columns.slice(leaf_columns), {out.cells + leaf_columns, out.stride},
-        [this](Id node) { return [row = row_of(node)](Id older) { return &row[older]; }; });
+    gather_from_columns<true>(rows, columns.slice(leaf_columns),
+                              {out.cells + leaf_columns, out.stride},
+                              [all = rows_.data(), first = first_node_](Id node) {
+                                return [row = all[node - first]](Id older) { return &row[older]; };
+                              });
   }
 
-  // Gives the last `count` of the live clusters a place in the rows to come. Returns whether that
-  // took a new layout, so that blank rows from before have no place for them.
-  bool admit(size_t count) {
+  // For the last `count` of the live clusters, which also get a place in the rows to come.
+  void add_rows(size_t count) {
     const Ids live = live_;
     const Ids added = live.slice(live.size() - count);
-    const bool is_full = used_ + count > length_;
-    if (is_full) {
+    if (used_ + count > length_) {
       used_ = 0;
       length_ = live.size() + live.size() / 16 + 64;
       layouts_.emplace_back(added[count - 1] + 1 + length_ - live.size());
       for (const Id id : live.slice(0, live.size() - count)) layouts_.back()[id] = used_++;
     }
-    for (const Id id : added) layouts_.back()[id] = used_++;
-    return is_full;
+    for (const Id id : added) {
+      layouts_.back()[id] = used_++;
+      rows_.push_back({pool_.take(length_), layouts_.back().data()});
+    }
   }
-
-  Row blank() { return {pool_.take(length_), layouts_.back().data()}; }
-  void discard(Row row) { pool_.give_back(row.cells); }
-
-  // Makes it the row of the next node.
-  void append(Row row) { rows_.push_back(row); }
 
   void release(const Groups& groups) {
     for (const auto& group : groups) {
       for (const Id child : group) {
-        if (child >= first_node_) discard(row_of(child));
+        if (child >= first_node_) pool_.give_back(row_of(child).cells);
       }
     }
   }

@@ -6,12 +6,14 @@
 #include <vector>
 
 #include "../../tree.hpp"
+#include "../loop/agglomerate.hpp"
 #include "../loop/leaf_distances.hpp"
 #include "../loop/links.hpp"
 #include "../loop/nodes.hpp"
 #include "forest.hpp"
 #include "near_forest.hpp"
 #include "near_widest.hpp"
+#include "single_by_rank.hpp"
 #include "widest.hpp"
 
 namespace multidendro::detail {
@@ -81,6 +83,12 @@ class SingleLinkage {
     return tree;
   }
 
+  Tree tree(Ties& ties, Team& team) const {
+    ties.were_met =
+        !shape_.step.empty() && shape_.step.back() + 1 < static_cast<std::int64_t>(shape_.leaves);
+    return SingleByRank(leaves_, shape_, smallest_, ties.ranks, team).run();
+  }
+
  private:
   bool is_binary() const { return shape_.nodes() + 1 == shape_.leaves; }
 
@@ -91,19 +99,20 @@ class SingleLinkage {
   std::vector<double> shortest_edge_;
 };
 
-inline Tree single_linkage(LeafDistances& leaves, Team& team) {
+inline Tree single_linkage(LeafDistances& leaves, const Costs& costs, Team& team, Ties& ties) {
   // What can be indexed has nothing in it that a review would refuse.
-  if (const auto index =
-          leaves.scale().changes_nothing() ? index_of(leaves.source(), team) : std::nullopt) {
+  if (const auto index = leaves.scale().changes_nothing() ? index_of(leaves.source(), costs, team)
+                                                          : std::nullopt) {
     std::vector<Edge> edges = NearForest(*index, team).run();
     for (Edge& edge : edges) edge.length = index->distance(edge.length);
     const SingleLinkage linkage(leaves, std::move(edges));
-    return linkage.tree(linkage.widest(team, *index));
+    return ties.are_broken() ? linkage.tree(ties, team)
+                             : linkage.tree(linkage.widest(team, *index));
   }
   Forest forest = spanning_forest(leaves, team);
   if (leaves.review(forest.census, team)) forest = spanning_forest(leaves, team);
   const SingleLinkage linkage(leaves, forest);
-  return linkage.tree(linkage.widest(team));
+  return ties.are_broken() ? linkage.tree(ties, team) : linkage.tree(linkage.widest(team));
 }
 
 }  // namespace multidendro::detail

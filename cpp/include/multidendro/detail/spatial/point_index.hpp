@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "../loop/costs.hpp"
 #include "../loop/nearest.hpp"
-#include "../loop/tuning.hpp"
 #include "../proximities/number_table.hpp"
 #include "boxes.hpp"
 
@@ -149,13 +149,18 @@ class PointIndex {
   std::vector<double> panels_;
 };
 
-// The index of all items, if they can have one and it pays. No result depends on that.
-inline std::optional<PointIndex> index_of(const Proximities& source, Team& team) {
+inline bool can_be_indexed(const Proximities& source) {
   const auto* table = dynamic_cast<const NumberTable*>(&source);
-  if (!table || !table->is_plain() || !PointIndex::norm_of(table->metric())) return {};
-  if (table->width() > most_dimensions || table->items() < tuning.least_indexed) return {};
-  PointIndex index(*table, first_ids(table->items()), &team);
-  if (index.share_opened() > tuning.most_opened) return {};
+  return table && table->is_plain() && PointIndex::norm_of(table->metric()) &&
+         table->width() <= most_dimensions;
+}
+
+// The index of all items, if they can have one and it pays. No result depends on that.
+inline std::optional<PointIndex> index_of(const Proximities& source, const Costs& costs,
+                                          Team& team) {
+  if (!can_be_indexed(source) || source.items() < costs.least_indexed) return {};
+  PointIndex index(static_cast<const NumberTable&>(source), first_ids(source.items()), &team);
+  if (index.share_opened() > costs.most_opened) return {};
   return index;
 }
 

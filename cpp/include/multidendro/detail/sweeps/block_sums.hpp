@@ -10,7 +10,7 @@
 #include "../base/simd.hpp"
 #include "../base/sums.hpp"
 #include "../loop/linkage.hpp"
-#include "bundles.hpp"
+#include "leaf_sets.hpp"
 
 namespace multidendro::detail {
 
@@ -25,10 +25,10 @@ struct LeafColumns {
     for (auto* part : {&weights, &cluster_weights, &cluster_sizes}) part->resize(count);
   }
 
-  void set(size_t column, Id leaf, size_t place, Side side, const Bundles& bundles) {
+  void set(size_t column, Id leaf, size_t place, Side side, const LeafSets& sets) {
     ids[column] = leaf;
     places[column] = static_cast<Id>(place);
-    weights[column] = bundles.leaf_weights[leaf];
+    weights[column] = sets.leaf_weights[leaf];
     cluster_weights[column] = side.weight;
     cluster_sizes[column] = side.children;
   }
@@ -97,11 +97,11 @@ class RowSums {
 // The `Side` of each of some clusters.
 class SideColumns {
  public:
-  void assign(const Bundles& bundles, Ids clusters) {
+  void assign(const LeafSets& sets, Ids clusters) {
     count_ = clusters.size();
     if (parts_.size() < 3 * count_) parts_.resize(3 * count_);
     for (size_t c = 0; c < count_; ++c) {
-      const Side& side = bundles[clusters[c]].side;
+      const Side& side = sets[clusters[c]].side;
       parts_[c] = side.weight;
       parts_[count_ + c] = side.children;
       parts_[2 * count_ + c] = side.within;

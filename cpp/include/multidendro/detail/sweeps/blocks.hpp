@@ -8,20 +8,20 @@
 #include "../base/buffer.hpp"
 #include "../loop/leaf_distances.hpp"
 #include "block_sums.hpp"
-#include "bundles.hpp"
+#include "leaf_sets.hpp"
 
 namespace multidendro::detail {
 
 class Blocks {
  public:
-  Blocks(const Linkage& linkage, const LeafDistances& leaves, const Bundles& bundles,
-         TermRange range, size_t workers)
-      : leaves_(leaves), bundles_(bundles), range_(range) {
+  Blocks(const Linkage& linkage, const LeafDistances& leaves, const LeafSets& sets, TermRange range,
+         size_t workers)
+      : leaves_(leaves), sets_(sets), range_(range) {
     for (size_t i = 0; i < workers; ++i) scratch_.emplace_back(linkage);
   }
 
   const LeafDistances& leaves() const { return leaves_; }
-  const Bundles& bundles() const { return bundles_; }
+  const LeafSets& sets() const { return sets_; }
   const TermRange& range() const { return range_; }
   RowSums& sums(const Worker& worker) const { return scratch_[worker.index].sums; }
 
@@ -39,8 +39,8 @@ class Blocks {
     ids.clear();
     for (const Ids side : {rows, columns}) {
       for (const Id id : side) {
-        if (bundles_.size_of(id) > 1) return false;
-        ids.push_back(bundles_[id].leaves[0]);
+        if (sets_.size_of(id) > 1) return false;
+        ids.push_back(sets_[id].leaves[0]);
       }
     }
     leaves_.read(Ids(ids).slice(0, rows.size()), Ids(ids).slice(rows.size()), out, worker);
@@ -53,7 +53,7 @@ class Blocks {
     for (size_t j = 0; j < columns.size(); ++j) {
       if (std::isfinite(distances[j]) || columns[j] == row) continue;
       Extent own;
-      for_each_tile(bundles_[row].leaves, bundles_[columns[j]].leaves, worker,
+      for_each_tile(sets_[row].leaves, sets_[columns[j]].leaves, worker,
                     [&](size_t, size_t height, size_t, size_t width, Tile tile) {
                       for (size_t i = 0; i < height; ++i)
                         own += take_census(tile.row(i), width).extent;
@@ -97,13 +97,13 @@ class Blocks {
   Ids lay_out(Ids clusters, LeafColumns& columns) const {
     size_t count = 0, at = 0;
     for (const Id cluster : clusters) {
-      count += bundles_.size_of(cluster);
-      prefetch(bundles_[cluster].leaves.data());
+      count += sets_.size_of(cluster);
+      prefetch(sets_[cluster].leaves.data());
     }
     columns.resize(count);
     for (size_t place = 0; place < clusters.size(); ++place) {
-      const Bundle& bundle = bundles_[clusters[place]];
-      for (const Id leaf : bundle.leaves) columns.set(at++, leaf, place, bundle.side, bundles_);
+      const LeafSet& set = sets_[clusters[place]];
+      for (const Id leaf : set.leaves) columns.set(at++, leaf, place, set.side, sets_);
     }
     return {columns.ids.data(), count};
   }
@@ -114,7 +114,7 @@ class Blocks {
     own.rows.clear();
     own.row_places.clear();
     for (Id place = 0; place < rows.size(); ++place) {
-      for (const Id leaf : bundles_[rows[place]].leaves) {
+      for (const Id leaf : sets_[rows[place]].leaves) {
         own.rows.push_back(leaf);
         own.row_places.push_back(place);
       }
@@ -124,22 +124,22 @@ class Blocks {
     const auto add_tile = [&](size_t top, size_t height, size_t left, size_t width, Tile tile) {
       for (size_t i = top; i < top + height; ++i) {
         const Id place = own.row_places[i];
-        own.sums.add(bundles_[rows[place]].side, range, bundles_.leaf_weights[own.rows[i]],
-                     own.columns, left, 0, tile.row(i - top), width);
+        own.sums.add(sets_[rows[place]].side, range, sets_.leaf_weights[own.rows[i]], own.columns,
+                     left, 0, tile.row(i - top), width);
         if (i + 1 < top + height && own.row_places[i + 1] == place) continue;
         own.sums.scatter(&own.columns.places[left], width, &own.bins[place * columns.size()]);
       }
     };
     for_each_tile(own.rows, column_leaves, worker, add_tile);
-    own.sides.assign(bundles_, columns);
+    own.sides.assign(sets_, columns);
     for (size_t i = 0; i < rows.size(); ++i) {
-      own.sums.settle(bundles_[rows[i]].side, range, own.sides.from(0),
-                      &own.bins[i * columns.size()], columns.size(), out.row(i));
+      own.sums.settle(sets_[rows[i]].side, range, own.sides.from(0), &own.bins[i * columns.size()],
+                      columns.size(), out.row(i));
     }
   }
 
   const LeafDistances& leaves_;
-  const Bundles& bundles_;
+  const LeafSets& sets_;
   TermRange range_;
   mutable std::vector<Scratch> scratch_;
 };

@@ -11,17 +11,17 @@ namespace multidendro::detail {
 
 // Where each band of clusters starts, and the last one ends. A band's leaves fit the side of a
 // tile, unless it is one large cluster.
-inline std::vector<Id> bands_of(const Bundles& bundles) {
+inline std::vector<Id> bands_of(const LeafSets& sets) {
   constexpr size_t side = 256;
   std::vector<Id> starts;
   size_t filled = side;
-  for (Id id = 0; id < bundles.size(); ++id) {
-    filled += bundles.size_of(id);
+  for (Id id = 0; id < sets.size(); ++id) {
+    filled += sets.size_of(id);
     if (filled <= side) continue;
     starts.push_back(id);
-    filled = bundles.size_of(id);
+    filled = sets.size_of(id);
   }
-  starts.push_back(static_cast<Id>(bundles.size()));
+  starts.push_back(static_cast<Id>(sets.size()));
   return starts;
 }
 
@@ -29,8 +29,8 @@ inline std::vector<Id> bands_of(const Bundles& bundles) {
 // whole bands of rows.
 template <class Visit>
 void sweep_clusters(const Blocks& blocks, Team& team, const char* stage, Part part, Visit visit) {
-  const std::vector<Id> starts = bands_of(blocks.bundles());
-  const std::vector<Id> all = first_ids(blocks.bundles().size());
+  const std::vector<Id> starts = bands_of(blocks.sets());
+  const std::vector<Id> all = first_ids(blocks.sets().size());
   const size_t bands = starts.size() - 1;
   const auto band = [&](size_t b) { return Ids(all).slice(starts[b], starts[b + 1] - starts[b]); };
   const size_t work = blocks.leaves().source().work(pairs_of(blocks.leaves().count()));
@@ -60,21 +60,21 @@ class MatrixFold {
  public:
   MatrixFold(const Blocks& blocks, bool sums, Team& team, double* out)
       : blocks_(blocks),
-        bundles_(blocks.bundles()),
+        sets_(blocks.sets()),
         team_(team),
-        clusters_(first_ids(bundles_.size())),
-        plain_(count_plain(bundles_)),
+        clusters_(first_ids(sets_.size())),
+        plain_(count_plain(sets_)),
         coarse_(out),
-        fine_(sums ? fine_memory_.room<double>(pairs_of(bundles_.size()) - pairs_of(plain_))
+        fine_(sums ? fine_memory_.room<double>(pairs_of(sets_.size()) - pairs_of(plain_))
                    : nullptr),
-        halves_(half_memory_.room<Bins>(band * bundles_.size())) {
+        halves_(half_memory_.room<Bins>(band * sets_.size())) {
     columns_.resize(blocks.leaves().count());
     for (const Id id : clusters_) {
-      for (const Id leaf : bundles_[id].leaves) {
-        columns_.set(leaf, leaf, id, bundles_[id].side, bundles_);
+      for (const Id leaf : sets_[id].leaves) {
+        columns_.set(leaf, leaf, id, sets_[id].side, sets_);
       }
     }
-    sides_.assign(bundles_, clusters_);
+    sides_.assign(sets_, clusters_);
   }
 
   void run() {
@@ -99,10 +99,9 @@ class MatrixFold {
   static constexpr size_t band = 64, width = 512;
 
   // The first whole bands of single leaves, whose distances to each other have no second half.
-  static size_t count_plain(const Bundles& bundles) {
+  static size_t count_plain(const LeafSets& sets) {
     size_t count = 0;
-    while (count + band <= bundles.size() &&
-           bundles.size_of(static_cast<Id>(count + band - 1)) == 1)
+    while (count + band <= sets.size() && sets.size_of(static_cast<Id>(count + band - 1)) == 1)
       count += band;
     return count;
   }
@@ -119,7 +118,7 @@ class MatrixFold {
   }
 
   void add_half(Id cluster, Worker& worker) const {
-    const Bundle& bundle = bundles_[cluster];
+    const LeafSet& set = sets_[cluster];
     const LeafDistances& leaves = blocks_.leaves();
     const size_t count = clusters_.size();
     RowSums& sums = blocks_.sums(worker);
@@ -130,8 +129,8 @@ class MatrixFold {
     });
     double* room = worker.tile.room<double>(width);
     const Ids all = Ids::run(columns_.ids);
-    for (size_t top = 0; top < bundle.leaves.size(); top += band) {
-      const Ids rows = Ids(bundle.leaves).slice(top, band);
+    for (size_t top = 0; top < set.leaves.size(); top += band) {
+      const Ids rows = Ids(set.leaves).slice(top, band);
       for (size_t left = rows[0] + 1; left < all.size(); left += width) {
         const Ids stretch = all.slice(left, width);
         const Ids next = all.slice(lesser(left + width, all.size()), width);
@@ -139,7 +138,7 @@ class MatrixFold {
           const size_t skip = stretch.count_below(leaf + 1);
           if (skip == stretch.size()) break;
           leaves.source().expect_run(leaf, next);
-          sums.add(bundle.side, blocks_.range(), bundles_.leaf_weights[leaf], columns_, left, skip,
+          sums.add(set.side, blocks_.range(), sets_.leaf_weights[leaf], columns_, left, skip,
                    leaves.read_run(leaf, stretch.slice(skip), room, worker), stretch.size() - skip);
         }
         sums.scatter(&columns_.places[left], stretch.size(), half);
@@ -147,7 +146,7 @@ class MatrixFold {
       }
     }
     put_aside(cluster, half);
-    team_.advance(bundle.leaves.size());
+    team_.advance(set.leaves.size());
   }
 
   void put_aside(Id cluster, const Bins* half) const {
@@ -184,13 +183,13 @@ class MatrixFold {
       const Bins waiting{coarse_[first + j], fine ? fine[j] : 0};
       bins[j] = sums.joined(waiting, half_of(columns[j])[row]);
     }
-    sums.settle(bundles_[row].side, blocks_.range(), sides_.from(columns[0]), bins, columns.size(),
+    sums.settle(sets_[row].side, blocks_.range(), sides_.from(columns[0]), bins, columns.size(),
                 coarse_ + first);
     blocks_.mend(row, columns, coarse_ + first, worker);
   }
 
   const Blocks& blocks_;
-  const Bundles& bundles_;
+  const LeafSets& sets_;
   Team& team_;
   std::vector<Id> clusters_;
   size_t plain_;

@@ -5,15 +5,17 @@
 // Under Ward's, a tie may join children that are further apart than the threshold, and such a node
 // is measured against everything. A centroid may be closer by as much as its children spread, and
 // that lowers the horizon.
+//
+// The list of a huge tie may only connect its groups. All of a group are neighbours then.
 #pragma once
 
 #include <utility>
 #include <vector>
 
-#include "../loop/agglomerate.hpp"
 #include "../loop/child_distances.hpp"
 #include "../loop/fuse.hpp"
 #include "../loop/group_columns.hpp"
+#include "../loop/store.hpp"
 #include "pair_lists.hpp"
 
 namespace multidendro::detail {
@@ -25,32 +27,33 @@ inline bool is_centroid(const Linkage& linkage) {
 class ListStore final : public Store {
  public:
   // The round ends once it would have measured more than `budget` pairs of leaves.
-  ListStore(const Linkage& linkage, const Blocks& blocks, Bundles& bundles,
-            const Clusters& clusters, Listing listing, size_t budget, Team& team)
+  ListStore(const Linkage& linkage, const Blocks& blocks, LeafSets& sets, const Clusters& clusters,
+            Listing listing, size_t budget, Team& team)
       : linkage_(linkage),
         source_(blocks.leaves().source()),
-        bundles_(bundles),
+        sets_(sets),
         clusters_(clusters),
         team_(team),
+        groups_(listing.only_connects ? TiedGroups(listing, sets.size()) : TiedGroups()),
         lists_(blocks, std::move(listing.pairs), team),
         threshold_(listing.limit),
         horizon_(lesser(listing.limit, largest_double)),
         budget_(budget),
-        successors_(first_ids(bundles.size())),
-        spreads_(bundles.size()),
-        listed_pairs_(2 * bundles.size()) {
-    for (const Bundle& bundle : bundles.all)
-      sizes_.push_back(static_cast<Id>(bundle.leaves.size()));
+        successors_(first_ids(sets.size())),
+        spreads_(sets.size()),
+        listed_pairs_(2 * sets.size()) {
+    for (const LeafSet& set : sets.all) sizes_.push_back(static_cast<Id>(set.leaves.size()));
   }
 
   double horizon() const override { return horizon_; }
-  size_t scan_work() const override { return 100; }
+  size_t scan_work() const override { return groups_.of.empty() ? 100 : 10'000; }
 
   void first_scan(Nearest* nearest) override {
     constexpr size_t band = 256;
-    const size_t count = bundles_.size();
+    const size_t count = sets_.size();
     team_.run(blocks_of(count, band), 200 * count, [&](size_t task, Worker&) {
       for (size_t id = task * band; id < lesser(count, (task + 1) * band); ++id) {
+        if (!groups_.of.empty()) nearest[id] = Nearest(groups_.least);
         for (const auto& [other, distance] : lists_.of(static_cast<Id>(id))) {
           nearest[id].offer({other < id ? distance : infinity, other});
         }
@@ -59,7 +62,15 @@ class ListStore final : public Store {
   }
 
   // A pair belongs to the row of the larger id.
-  void scan(Id owner, Worker& worker, const Visit& visit) const override {
+  void scan(Id owner, Pairs pairs, Worker& worker, const Visit& visit) const override {
+    const Id end = pairs == Pairs::own ? owner : ~Id{0};
+    if (!groups_.of.empty()) {
+      const Ids group = groups_.members[groups_.of[owner]],
+                others = group.slice(0, group.count_below(end));
+      double* distances = worker.tile.room<double>(others.size());
+      lists_.read({&owner, 1}, others, {distances, 0}, worker);
+      return void(visit(distances, others));
+    }
     const auto& list = lists_.of(owner);
     double* distances = worker.tile.room<double>(list.size());
     Id* others = worker.columns.room<Id>(list.size());
@@ -67,12 +78,12 @@ class ListStore final : public Store {
     for (const auto& [other, distance] : list) {
       distances[count] = distance;
       others[count] = other;
-      count += (other < owner) & clusters_.is_live(other) & (distance < threshold_);
+      count += (other < end) & clusters_.is_live(other) & (distance < threshold_);
     }
     visit(distances, {others, count});
   }
 
-  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest, const Forecast&) override {
+  std::vector<Fusion> merge(const Groups& groups, Nearest* nearest) override {
     const ChildDistances<PairLists> within(lists_, clusters_, groups, team_);
     const bool is_last = clusters_.count() == 1;
     const Step step{groups, within.fusions(linkage_),
@@ -87,7 +98,7 @@ class ListStore final : public Store {
     }
     for (size_t g = 0; g < groups.size(); ++g) {
       for (const Id child : groups[g]) lists_.release(child);
-      bundles_.merge(groups[g], step.sides[g], clusters_.count_as_one());
+      sets_.merge(groups[g], step.sides[g], clusters_.count_as_one());
     }
     return step.fusions;
   }
@@ -104,6 +115,19 @@ class ListStore final : public Store {
     Id first_node;
   };
 
+  struct TiedGroups {
+    std::vector<Id> of;                    // each cluster's
+    std::vector<std::vector<Id>> members;  // that are alive, ascending
+    double least;
+
+    TiedGroups() = default;
+    TiedGroups(const Listing& listing, size_t count) : members(count), least(listing.least) {
+      Links links(count);
+      for (const ShortPair& pair : listing.pairs) links.link(pair.first, pair.second);
+      for (Id id = 0; id < count; ++id) members[of.emplace_back(links.root(id))].push_back(id);
+    }
+  };
+
   // Some targets of one node: either clusters that stay as they are, or nodes of the same step.
   struct Task {
     Id node;
@@ -117,6 +141,13 @@ class ListStore final : public Store {
     successors_.push_back(node);
     sizes_.push_back(0);
     for (const Id child : children) successors_[child] = node, sizes_[node] += sizes_[child];
+    if (!groups_.of.empty()) {
+      std::vector<Id>& group =
+          groups_.members[groups_.of.emplace_back(Id{groups_.of[children[0]]})];
+      for (const Id child : children)
+        group.erase(std::lower_bound(group.begin(), group.end(), child));
+      group.push_back(node);
+    }
     if (!is_centroid(linkage_)) return spreads_.push_back(0);
     const double below = order_free_sum(children.size(), [&](size_t i) {
       return clusters_.weight(children[i]) * spreads_[children[i]];
@@ -141,6 +172,11 @@ class ListStore final : public Store {
       size_t known = 0;
       for (const Id child : step.groups[g]) known += meet_neighbours(child, node, step.first_node);
       for (const Id other : loose) meet(other);
+      if (!groups_.of.empty()) {
+        for (const Id other : groups_.members[groups_.of[node]]) {
+          if (other != node) meet(other);
+        }
+      }
       const Side side = step.sides[g];
       if (is_ward() && side.within > threshold_ * linkage_.sums()->weight_within(side)) {
         for (Id other = 0; other < node; ++other) {
@@ -185,7 +221,7 @@ class ListStore final : public Store {
           target < step.first_node ? 1 : step.groups[target - step.first_node].size();
       // Under complete linkage, one long pair of children makes the whole pair long.
       targets_[kept] = target;
-      kept += linkage_.sums() || listed == children * step.groups[g].size();
+      kept += linkage_.sums() || !groups_.of.empty() || listed == children * step.groups[g].size();
     }
     targets_.resize(kept);
     const auto stays = [&](Id target) { return target < step.first_node; };
@@ -255,16 +291,16 @@ class ListStore final : public Store {
 
   const Linkage& linkage_;
   const Proximities& source_;
-  Bundles& bundles_;
+  LeafSets& sets_;
   const Clusters& clusters_;
   Team& team_;
+  TiedGroups groups_;
   PairLists lists_;
   double threshold_, horizon_;
   size_t budget_;
-  std::vector<Id> successors_;  // a cluster itself while it lives, and then its parent
-  std::vector<Id> sizes_;       // in leaves
-  std::vector<double>
-      spreads_;  // of a centroid's children, down to those that the round began with
+  std::vector<Id> successors_;   // a cluster itself while it lives, and then its parent
+  std::vector<Id> sizes_;        // in leaves
+  std::vector<double> spreads_;  // of a centroid's children, down to those that began the round
 
   std::vector<size_t> listed_pairs_;  // between the children of one node and of each target
   std::vector<Id> targets_;

@@ -18,8 +18,8 @@ class PairLists {
   };
 
   PairLists(const Blocks& blocks, std::vector<ShortPair> pairs, Team& team)
-      : blocks_(blocks), lists_(2 * blocks.bundles().size()), scratch_(team.size()) {
-    const size_t count = blocks.bundles().size();
+      : blocks_(blocks), lists_(2 * blocks.sets().size()), scratch_(team.size()) {
+    const size_t count = blocks.sets().size();
     std::vector<Id> degrees(count);
     for (const ShortPair& pair : pairs) ++degrees[pair.first], ++degrees[pair.second];
     const size_t parts = lesser<size_t>(team.size(), 8);
@@ -78,7 +78,7 @@ class PairLists {
     for (size_t i = 0; i < rows.size();) {
       // Many small clusters are measured as one tile, whatever is listed of them.
       size_t small = 0;
-      while (i + small < rows.size() && blocks_.bundles().size_of(rows[i + small]) <= 2) ++small;
+      while (i + small < rows.size() && blocks_.sets().size_of(rows[i + small]) <= 2) ++small;
       const bool as_tile = small > 2;
       if (as_tile) blocks_.read(rows.slice(i, small), columns, {out.row(i), out.stride}, worker);
       for (const size_t end = i + greater<size_t>(small, 1); i < end; ++i) {

@@ -33,11 +33,10 @@ inline double rung_below(double x, std::int64_t up = 0) {
 inline double rung_above(double x) { return rung_below(x, 1); }
 
 // What a sweep is to list.
-struct Wish {
+struct PairQuery {
   double limit;
   size_t most;
-  bool only_connects =
-      false;  // a pair is left out if others connect its two, unless it is the least
+  bool only_connects = false;  // leave out a pair whose two are connected, unless it is the least
 };
 
 // All pairs below `limit`.
@@ -46,6 +45,11 @@ struct Listing {
   double limit = infinity;
   bool is_capped = false;   // the next rung has too many
   double least = infinity;  // of the pairs that came, also if they had to be dropped
+  bool only_connects = false;
+
+  double share_of(size_t wanted) const {
+    return lesser(1.0, static_cast<double>(pairs.size()) / static_cast<double>(wanted));
+  }
 
   double nth_distance(size_t place) {
     const auto nth = pairs.begin() + static_cast<std::ptrdiff_t>(place);
@@ -87,12 +91,12 @@ struct Listing {
 // Collects a `Listing` from several threads.
 class PairCollector {
  public:
-  PairCollector(Wish wish, size_t clusters, size_t workers)
-      : most_(wish.only_connects ? SIZE_MAX / 2 : wish.most),
-        limit_(wish.limit),
+  PairCollector(PairQuery query, size_t clusters, size_t workers)
+      : most_(query.only_connects ? SIZE_MAX / 2 : query.most),
+        limit_(query.limit),
         batches_(workers) {
-    listing_.limit = wish.limit;
-    wish.only_connects ? void(links_.emplace(clusters)) : listing_.pairs.reserve(room() + batch);
+    listing_.limit = query.limit;
+    query.only_connects ? void(links_.emplace(clusters)) : listing_.pairs.reserve(room() + batch);
   }
 
   double limit() const { return limit_.load(std::memory_order_relaxed); }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "../../tree.hpp"
@@ -9,34 +10,34 @@
 
 namespace multidendro::detail {
 
-struct Growth {
+struct GrowingTree {
   Tree tree;
-  std::vector<Id> ids, first_leaves;  // in the whole tree, of each cluster of the present round
+  std::vector<Id> ids, places;  // in the whole tree, of each cluster of the present round
 
-  explicit Growth(size_t leaves) : ids(first_ids(leaves)), first_leaves(ids) {
-    tree.leaves = leaves;
+  explicit GrowingTree(std::vector<Id> own) : ids(first_ids(own.size())), places(std::move(own)) {
+    tree.leaves = ids.size();
   }
 
   // Adds the nodes of a round. Its clusters `kept` become those of the next.
-  void graft(const Tree& part, Ids kept) {
+  void graft(const Tree& part, Ids kept = {nullptr, 0}) {
     const std::int64_t steps = tree.step.empty() ? 0 : tree.step.back();
     for (size_t node = 0; node < part.nodes(); ++node) {
-      Id first_leaf = ~Id{0};
+      Id place = ~Id{0};
       for (auto at = part.offsets[node]; at < part.offsets[node + 1]; ++at) {
         const auto child = static_cast<size_t>(part.children[static_cast<size_t>(at)]);
         tree.children.push_back(ids[child]);
-        first_leaf = lesser(first_leaf, first_leaves[child]);
+        place = lesser(place, places[child]);
       }
       std::sort(tree.children.begin() + tree.offsets.back(), tree.children.end());
       ids.push_back(static_cast<Id>(tree.leaves + tree.step.size()));
-      first_leaves.push_back(first_leaf);
+      places.push_back(place);
       tree.offsets.push_back(static_cast<std::int64_t>(tree.children.size()));
       tree.step.push_back(steps + part.step[node]);
     }
     for (const auto field : {&Tree::height, &Tree::lower, &Tree::upper, &Tree::natural}) {
       (tree.*field).insert((tree.*field).end(), (part.*field).begin(), (part.*field).end());
     }
-    for (std::vector<Id>* values : {&ids, &first_leaves}) {
+    for (std::vector<Id>* values : {&ids, &places}) {
       std::vector<Id> next;
       for (const Id id : kept) next.push_back((*values)[id]);
       values->swap(next);

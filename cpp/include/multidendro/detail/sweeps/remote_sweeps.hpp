@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "../base/require.hpp"
-#include "courier.hpp"
 #include "fold.hpp"
+#include "setup.hpp"
 #include "short_pairs.hpp"
 
 namespace multidendro::detail {
@@ -63,19 +63,19 @@ class PacketReader {
   std::string_view rest_;
 };
 
-enum class Errand { list_leaves, list_clusters, fold };
+enum class RemoteSweep { list_leaves, list_clusters, fold };
 
-inline std::string request_for(Errand errand, Wish wish, const Blocks* blocks = nullptr) {
+inline std::string request_for(RemoteSweep sweep, PairQuery query, const Blocks* blocks = nullptr) {
   Packet packet;
-  packet.put(errand);
-  packet.put(wish);
+  packet.put(sweep);
+  packet.put(query);
   if (!blocks) return packet.bytes;
   packet.put(blocks->range());
-  packet.put(blocks->bundles().leaf_weights);
-  packet.put(blocks->bundles().size());
-  for (const Bundle& bundle : blocks->bundles().all) {
-    packet.put(bundle.leaves);
-    packet.put(bundle.side);
+  packet.put(blocks->sets().leaf_weights);
+  packet.put(blocks->sets().size());
+  for (const LeafSet& set : blocks->sets().all) {
+    packet.put(set.leaves);
+    packet.put(set.side);
   }
   return packet.bytes;
 }
@@ -101,17 +101,17 @@ inline Census take_listing(std::string_view reply, PairCollector& collector, con
 
 // Calls visit(row) for each row of the folded matrix that belongs to the part.
 template <class Visit>
-void for_each_row_of(Part part, const Bundles& bundles, Visit visit) {
-  const std::vector<Id> starts = bands_of(bundles);
+void for_each_row_of(Part part, const LeafSets& sets, Visit visit) {
+  const std::vector<Id> starts = bands_of(sets);
   for (size_t band = part.index; band + 1 < starts.size(); band += part.count) {
     for (size_t row = starts[band]; row < starts[band + 1]; ++row) visit(row);
   }
 }
 
 inline std::string fold_part(const Blocks& blocks, Team& team, Part part) {
-  const size_t count = blocks.bundles().size();
+  const size_t count = blocks.sets().size();
   std::vector<std::vector<double>> rows(count);
-  for_each_row_of(part, blocks.bundles(), [&](size_t row) { rows[row].resize(count - row - 1); });
+  for_each_row_of(part, blocks.sets(), [&](size_t row) { rows[row].resize(count - row - 1); });
   sweep_clusters(blocks, team, "folding", part, [&](const Stretch& stretch, Worker&) {
     std::copy_n(stretch.values, stretch.columns.size(),
                 &rows[stretch.row][stretch.columns[0] - stretch.row - 1]);
@@ -122,35 +122,35 @@ inline std::string fold_part(const Blocks& blocks, Team& team, Part part) {
   return std::move(packet.bytes);
 }
 
-inline void take_fold(std::string_view reply, const Bundles& bundles, double* folded) {
+inline void take_fold(std::string_view reply, const LeafSets& sets, double* folded) {
   PacketReader reader(reply);
-  for_each_row_of(reader.get<Part>(), bundles, [&](size_t row) {
-    reader.get(folded + (row_origin(bundles.size(), row) + row + 1), bundles.size() - row - 1);
+  for_each_row_of(reader.get<Part>(), sets, [&](size_t row) {
+    reader.get(folded + (row_origin(sets.size(), row) + row + 1), sets.size() - row - 1);
   });
 }
 
 inline std::string serve(std::string_view request, const Linkage& linkage,
                          const LeafDistances& leaves, Team& team, Part part) {
   PacketReader reader(request);
-  const auto errand = reader.get<Errand>();
-  const auto wish = reader.get<Wish>();
-  PairCollector collector(wish, leaves.count(), team.size());
+  const auto sweep = reader.get<RemoteSweep>();
+  const auto query = reader.get<PairQuery>();
+  PairCollector collector(query, leaves.count(), team.size());
   const auto offer = [&](const Stretch& stretch, Worker& worker) {
     collector.offer(stretch, worker);
   };
-  if (errand == Errand::list_leaves) {
+  if (sweep == RemoteSweep::list_leaves) {
     const Census census =
         leaves.survey(team, "short pairs", part, offer, leaves.source().handy_order());
     return reply_of(collector.finish(), census);
   }
   const auto range = reader.get<TermRange>();
-  Bundles bundles;
-  bundles.leaf_weights = reader.get_vector<double>();
+  LeafSets sets;
+  sets.leaf_weights = reader.get_vector<double>();
   for (auto left = reader.get<size_t>(); left > 0; --left) {
-    bundles.all.push_back({reader.get_vector<Id>(), reader.get<Side>()});
+    sets.all.push_back({reader.get_vector<Id>(), reader.get<Side>()});
   }
-  const Blocks blocks(linkage, leaves, bundles, range, team.size());
-  if (errand == Errand::fold) return fold_part(blocks, team, part);
+  const Blocks blocks(linkage, leaves, sets, range, team.size());
+  if (sweep == RemoteSweep::fold) return fold_part(blocks, team, part);
   sweep_clusters(blocks, team, "short pairs", part, offer);
   return reply_of(collector.finish(), {});
 }

@@ -14,18 +14,18 @@
 
 namespace multidendro::detail {
 
-struct Bundle {
+struct LeafSet {
   std::vector<Id> leaves;
   Side side;  // with the leaves as its children
 };
 
-struct Bundles {
-  std::vector<Bundle> all;           // by the id of the cluster
+struct LeafSets {
+  std::vector<LeafSet> all;          // by the id of the cluster
   std::vector<double> leaf_weights;  // where clusters count as one, each leaf's share of its own
 
-  Bundles() = default;
+  LeafSets() = default;
 
-  explicit Bundles(std::vector<double> weights) : leaf_weights(std::move(weights)) {
+  explicit LeafSets(std::vector<double> weights) : leaf_weights(std::move(weights)) {
     all.reserve(2 * leaf_weights.size());
     for (Id leaf = 0; leaf < leaf_weights.size(); ++leaf) {
       all.push_back({{leaf}, {leaf_weights[leaf]}});
@@ -34,11 +34,11 @@ struct Bundles {
 
   size_t size() const { return all.size(); }
   size_t size_of(Id id) const { return all[id].leaves.size(); }
-  const Bundle& operator[](Id id) const { return all[id]; }
+  const LeafSet& operator[](Id id) const { return all[id]; }
 
   std::vector<double> weights() const {
     std::vector<double> result;
-    for (const Bundle& bundle : all) result.push_back(bundle.side.weight);
+    for (const LeafSet& set : all) result.push_back(set.side.weight);
     return result;
   }
 
@@ -72,7 +72,7 @@ struct Bundles {
       if (size_of(id) > 0) kept.push_back(id);
     }
     std::stable_sort(kept.begin(), kept.end(), [&](Id a, Id b) { return size_of(a) < size_of(b); });
-    std::vector<Bundle> live;
+    std::vector<LeafSet> live;
     for (const Id id : kept) {
       std::sort(all[id].leaves.begin(), all[id].leaves.end());
       live.push_back(std::move(all[id]));
