@@ -145,6 +145,16 @@ def hclust() -> Rows:
         yield [method, one, two, peer, peer / one]
 
 
+def small() -> Rows:
+    yield ["Method", "Milliseconds", "fastcluster", "×"]
+    given = inputs.SHAPES["mixture"](1000)
+    for method, theirs in METHODS.items():
+        own, peer = seconds(
+            ours(given, method), partial(fastcluster.linkage, given, theirs), rounds=41
+        )
+        yield [method, 1000 * own, 1000 * peer, peer / own]
+
+
 def tiebreak() -> Rows:
     yield ["Input", "`hclust`", '`tiebreak="data"`', "Times"]
     given = {
@@ -217,6 +227,7 @@ SECTIONS = [
     matrix,
     large_matrix,
     release_1.release_1,
+    small,
     shapes,
     cliffs.cliffs,
     methods,

@@ -86,8 +86,7 @@ TEST(a_failed_allocation_leaks_nothing) {
     for (long nth = 0; failed; nth += 1 + nth / 3, ++tries) {
       check_nothing_is_left([&] {
         allocations_until_failure = nth;
-        failed = throws<std::bad_alloc>(
-            [&] { Run(table, options).cluster(many_rounds()); });
+        failed = throws<std::bad_alloc>([&] { Run(table, options).cluster(many_rounds()); });
         failed = allocations_until_failure.exchange(-1) < 0 || failed;
       });
     }

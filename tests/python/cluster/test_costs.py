@@ -26,7 +26,8 @@ def test_what_is_chosen():
     assert ways(500, 10, "average") == ways(50_000, 10, "flexible") == "rows"
     assert ways(20_000, 60, "average", 0.25) == "round fold"
     assert ways(60_000, 20, "average", 0.3, 0.08) == "round round fold"
-    assert ways(80_000, 4, "ward.D2") == ways(40_000, 100, "centroid.D2") == "centroids"
+    assert ways(80_000, 4, "ward.D2") == "centroids"
+    assert {ways(rows, 100, "centroid.D2") for rows in (10_000, 20_001)} == {"centroids"}
 
 
 def test_a_poor_round_is_tried_again_only_while_passes_are_cheaper_than_the_matrix():
@@ -37,7 +38,7 @@ def test_a_poor_round_is_tried_again_only_while_passes_are_cheaper_than_the_matr
 
 
 @pytest.mark.parametrize("rows", [10_000, 19_999, 20_000, 100_000])
-def test_wide_rows_under_ward_end_on_centroids_at_any_size(rows):
+def test_wide_rows_under_ward_go_the_same_way_at_any_size(rows):
     assert ways(rows, 100, "ward.D2", 0.3) == "round centroids"
 
 
@@ -52,6 +53,8 @@ def test_a_far_off_item_costs_no_precision(method, far):
     with tuned(**MANY_ROUNDS | {"pairs_an_item": 6}):
         tree = md.hclust_multi(md.dist(table), method)
         assert_same_bits(tree, md.hclust_multi(md.as_dist(md.dist(table[order]), order), method))
+        with tuned(least_centroids=2**40):
+            assert md.hclust_multi(table, method, metric="euclidean").merge == expected.merge
     assert tree.merge == expected.merge
     np.testing.assert_allclose(tree.height, expected.height, rtol=1e-12)
 

@@ -41,8 +41,9 @@ struct Situation {
 struct Costs {
   double row_pair = 12;     // of clusters, on rows
   double folded_pair = 10;  // of clusters, to write their matrix
-  double short_pair = 200;  // to list it and merge on it
-  double centroid_passes = 2.5;
+  double short_pair = 170;  // to list it and merge on it, before the look-ups that this takes
+  // What centroids take, in passes: while their points fit the cache, and once they are far beyond.
+  double centroid_passes = 2.4, uncached_passes = 6, cached_bytes = 16e6;
   double cheap_pair = 3;  // up to here, measuring again is as fast as storing and looking up
 
   // A matrix up to the first size costs nothing, and a table counts as stored. A larger one costs
@@ -74,6 +75,7 @@ struct Costs {
   double of(Way way, const Situation& now) const {
     const double all = pairs(now.leaves), left = pairs(now.clusters), work = pair_work(now);
     if (way == Way::rows) {
+      if (now.dimensions > 0 && bytes(now.leaves) > ample_bytes) return infinity;
       const bool stores = work > cheap_pair;
       const double measuring = counts_as_stored(now) ? 0 : stores ? work : 2 * work;
       return all * (measuring + greater(row_pair, rent(now, stores + usual_rows)));
@@ -85,16 +87,19 @@ struct Costs {
     if (way == Way::centroids) {
       if (now.dimensions == 0 || now.leaves < least_centroids) return infinity;
       if (now.dimensions <= few_dimensions) return 0;
-      // The other ways leave out the one pass that stores a small table.
-      if (!counts_as_stored(now)) return left * now.work * centroid_passes;
-      return now.is_first ? all * now.work * (centroid_passes - 1) : infinity;
+      const double size = 16 * now.clusters * static_cast<double>(now.dimensions);
+      const double passes =
+          std::clamp(centroid_passes * size / cached_bytes, centroid_passes, uncached_passes);
+      // The other ways leave out the storing of a small table, which is quicker than these passes.
+      if (!counts_as_stored(now)) return left * now.work * passes;
+      return now.is_first ? all * now.work * (passes - 0.5) : infinity;
     }
     double best = infinity, spent = 0;
     Situation next = now;
     for (int rounds = 0; rounds < 16 && now.left < 1 && next.clusters > 2; ++rounds) {
       // Once there are clusters, a stored matrix is read out of order.
       spent += all * (counts_as_stored(now) && !next.is_first ? row_pair : work);
-      spent += short_pair * static_cast<double>(wanted_pairs(next));
+      spent += short_pair * (1 + work / 6) * static_cast<double>(wanted_pairs(next));
       next = next.after_round(next.clusters * now.left, 0);
       best = std::min({best, spent + of(Way::fold, next), spent + of(Way::centroids, next)});
     }

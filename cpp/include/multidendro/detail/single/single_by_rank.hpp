@@ -55,25 +55,25 @@ class SingleByRank {
   Id absorb(Ids children, const Window& window) {
     Id node = binary_ids_[children[0]];
     if (children.size() == 2) return join(node, binary_ids_[children[1]], window);
-    std::vector<Id> far, owners;  // the leaves of the children that no tie has reached yet
+    std::vector<Id> apart, owners;  // the leaves of the children that no tie has reached yet
     for (Id child = 1; child < children.size(); ++child) {
       const Ids own = order_.leaves(children[child]);
-      far.insert(far.end(), own.begin(), own.end());
-      owners.resize(far.size(), child);
+      apart.insert(apart.end(), own.begin(), own.end());
+      owners.resize(apart.size(), child);
     }
     std::priority_queue<Id, std::vector<Id>, std::greater<>> reached;
     std::vector<unsigned char> is_reached(children.size()), is_in(children.size());
     for (Id child = 0, left = static_cast<Id>(children.size()); --left > 0;) {
-      const std::vector<Id> tied = tied_with(order_.leaves(children[child]), far, window);
-      const Id neighbour = child == 0 ? owners[neighbour_in_r(node, tied, far)] : 0;
+      const std::vector<Id> tied = tied_with(order_.leaves(children[child]), apart, window);
+      const Id neighbour = child == 0 ? owners[neighbour_in_r(node, tied, apart)] : 0;
       for (const Id at : tied) {
         if (!std::exchange(is_reached[owners[at]], true)) reached.push(owners[at]);
       }
-      size_t kept = tied.empty() ? far.size() : 0;
-      for (size_t at = kept; at < far.size(); ++at) {
-        if (!is_reached[owners[at]]) far[kept] = far[at], owners[kept++] = owners[at];
+      size_t kept = tied.empty() ? apart.size() : 0;
+      for (size_t at = kept; at < apart.size(); ++at) {
+        if (!is_reached[owners[at]]) apart[kept] = apart[at], owners[kept++] = owners[at];
       }
-      far.resize(kept), owners.resize(kept);
+      apart.resize(kept), owners.resize(kept);
       while (!reached.empty() && is_in[reached.top()]) reached.pop();
       if (reached.empty()) throw_changed_input();
       is_in[child = child == 0 ? neighbour : reached.top()] = true;
@@ -84,11 +84,11 @@ class SingleByRank {
 
   // R remembers a cluster's first nearest neighbour, and looks again only when that one merges. So
   // it may miss one that has come to an earlier place since. Returns where a leaf of it is in
-  // `far`.
-  Id neighbour_in_r(Id cluster, Ids tied, Ids far) const {
+  // `apart`.
+  Id neighbour_in_r(Id cluster, Ids tied, Ids apart) const {
     if (tied.size() == 0) throw_changed_input();
     std::vector<Id> holders;
-    for (const Id at : tied) holders.push_back(far[at]);
+    for (const Id at : tied) holders.push_back(apart[at]);
     for (Id now = cluster;;) {
       size_t first = 0;
       for (size_t i = 0; i < holders.size(); ++i) {

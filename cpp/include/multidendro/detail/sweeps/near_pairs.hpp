@@ -18,6 +18,25 @@ inline double total_beyond(double limit, const PointIndex& index, const WorkingS
   return greater(total, std::numeric_limits<double>::min());
 }
 
+// The index sees too few pairs for a census, and must change no bit. So, with it or without, the
+// typical distance is the widest span of a column without its extremes.
+inline void set_typical_from_columns(const Proximities& source, Census& census) {
+  const auto& table = static_cast<const NumberTable&>(source);
+  std::vector<double> cells(table.items());
+  const auto tenth = static_cast<std::ptrdiff_t>(cells.size() / 10);
+  double span = 0;
+  for (size_t k = 0; k < table.width(); ++k) {
+    for (size_t i = 0; i < cells.size(); ++i) cells[i] = table.row(i)[k];
+    std::nth_element(cells.begin(), cells.begin() + tenth, cells.end());
+    const double low = cells.begin()[tenth];
+    std::nth_element(cells.begin(), cells.end() - 1 - tenth, cells.end());
+    span = greater(span, cells.end()[-1 - tenth] - low);
+  }
+  if (table.metric() == Metric::sqeuclidean) span *= span;
+  const Census own = take_census(&span, 1);
+  census.exponents = own.exponents, census.counted = own.counted;
+}
+
 inline Census collect_near_pairs(const PointIndex& index, const LeafDistances& leaves,
                                  PairCollector& collector, Team& team) {
   struct alignas(64) Share {

@@ -35,7 +35,8 @@ inline Situation situation_of(const Proximities& source, const Options& options,
   now.is_ward = is_ward(options.method);
   now.left = is_centroid(options.method) ? costs.centroids_left : costs.usually_left;
   // In many dimensions, a centroid is nearer to everything than its children are to each other.
-  const bool never_shrinks = is_centroid(options.method) && now.dimensions > 0 && !costs.counts_as_stored(now);
+  const bool never_shrinks =
+      is_centroid(options.method) && now.dimensions > 0 && !costs.counts_as_stored(now);
   if (never_shrinks || is_single(options) || options.method == Method::flexible) now.left = 1;
   return now;
 }

@@ -34,8 +34,7 @@ class Sweeper {
         };
         census = leaves.survey(team_, stage, {}, offer, order);
       }
-      // The index has no census of all pairs, and must change no bit.
-      if (can_be_indexed(leaves.source())) census.counted = 0;
+      if (can_be_indexed(leaves.source())) set_typical_from_columns(leaves.source(), census);
       if (leaves.review(census, team_)) return list_leaves(leaves, wanted);
       Listing listing = collector.finish();
       if (listing.settle(wanted)) return listing;
