@@ -45,54 +45,6 @@ py::dict cluster(const Proximities& source, Options options, const Costs& costs,
   }));
 }
 
-// Single linkage in parts. A forest crosses to Python as its parents, heights and largest distance.
-using PackedForest = std::tuple<Array<Id>, Array<double>, double>;
-
-PackedForest pack(const Forest& forest) {
-  return {to_array(forest.parent), to_array(forest.height), forest.census.extent.high};
-}
-
-Forest unpack(const PackedForest& packed) {
-  Forest forest(0);
-  forest.parent = to_vector(std::get<0>(packed));
-  forest.height = to_vector(std::get<1>(packed));
-  forest.census.extent = {0, std::get<2>(packed)};
-  return forest;
-}
-
-PackedForest span_part(const Proximities& source, const Options& options, size_t part,
-                       size_t parts) {
-  return pack(without_gil([&] { return compiled::span_part(source, options, {part, parts}); }));
-}
-
-PackedForest join_forests(const PackedForest& one, const PackedForest& other) {
-  Forest forest = unpack(one);
-  forest.add(unpack(other));
-  return pack(forest);
-}
-
-Array<double> widest_part(const Proximities& source, const Options& options,
-                          const PackedForest& packed, size_t part, size_t parts) {
-  return to_array(without_gil([&, forest = unpack(packed)] {
-    return compiled::widest_part(source, options, forest, {part, parts});
-  }));
-}
-
-py::dict single_tree(const Proximities& source, const Options& options, const PackedForest& packed,
-                     const Array<double>& widest) {
-  return to_dict(without_gil([&, forest = unpack(packed), far_end = to_vector(widest)] {
-    return compiled::single_tree(source, options, forest, far_end);
-  }));
-}
-
-py::dict single_by_rank(const Proximities& source, Options options, const PackedForest& packed,
-                        const std::vector<Id>& ranks, py::handle report) {
-  options.monitor = monitor_for(report);
-  return to_dict(without_gil([&, forest = unpack(packed)] {
-    return compiled::single_by_rank(source, options, forest, ranks);
-  }));
-}
-
 }  // namespace
 
 void bind_clustering(py::module_& module) {
@@ -101,11 +53,6 @@ void bind_clustering(py::module_& module) {
   module.def("situation", &compiled::situation);
   module.def("serve", &serve);
   module.def("is_single", &is_single);
-  module.def("span_part", &span_part);
-  module.def("join_forests", &join_forests);
-  module.def("widest_part", &widest_part);
-  module.def("single_tree", &single_tree);
-  module.def("single_by_rank", &single_by_rank);
 }
 
 }  // namespace multidendro::bindings

@@ -39,6 +39,7 @@ void bind_options(py::module_& module) {
       .def_readwrite("rtol", &Options::rtol)
       .def_readwrite("atol", &Options::atol)
       .def_readwrite("digits", &Options::digits)
+      .def_readwrite("until", &Options::until)
       .def_readwrite("threads", &Options::threads)
       .def_readwrite("memory_limit", &Options::memory_limit)
       .def("check", [](const Options& options, size_t items) { detail::checked(options, items); });

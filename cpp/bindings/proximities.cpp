@@ -91,6 +91,13 @@ void bind_tables(py::module_& module) {
   bind_code_table<std::uint8_t, std::uint16_t, std::uint32_t>(module);
 }
 
+py::object pair_list(const Array<std::int64_t>& places, const Array<double>& values, size_t items,
+                     double fill) {
+  require(places.size() == values.size(), "each pair needs one value");
+  return make_source(py::none(), compiled::pair_list, places.data(), values.data(),
+                     extent(values, 0), items, fill);
+}
+
 py::object cophenetic(size_t leaves, const Array<std::int64_t>& offsets,
                       const Array<std::int64_t>& children, const Array<double>& values) {
   Tree shape;
@@ -161,6 +168,7 @@ void bind_proximities(py::module_& module) {
   bind_condensed<double, float, std::int8_t, std::uint8_t, std::int16_t, std::uint16_t,
                  std::int32_t, std::uint32_t, std::int64_t, std::uint64_t>(module);
   bind_tables(module);
+  module.def("pair_list", &pair_list);
   module.def("cophenetic", &cophenetic);
   module.def("select", &select);
   module.def("row_totals", &row_totals);

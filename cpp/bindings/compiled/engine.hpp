@@ -8,7 +8,6 @@
 #include <multidendro/detail/pair_group/data_order.hpp>
 #include <multidendro/detail/pair_group/pair_group.hpp>
 #include <multidendro/detail/proximities/count_tables.hpp>
-#include <multidendro/detail/single/forest.hpp>
 #include <multidendro/detail/sweeps/setup.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
 #include <multidendro/detail/trees/silhouettes.hpp>
@@ -26,6 +25,8 @@ Source code_table(const Code* codes, size_t rows, size_t width, Count count);
 Source number_table(const double* cells, size_t rows, size_t width, Metric metric, double p);
 Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric);
 Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, Count count);
+Source pair_list(const std::int64_t* places, const double* values, size_t count, size_t items,
+                 double fill);
 Source cophenetic(const Tree& shape, std::vector<double> values);
 Source select(const Proximities* whole, std::vector<Id> taken);
 DataOrder data_order(const Proximities& source, const std::vector<double>& sizes,
@@ -47,12 +48,5 @@ Outcome cluster(const Proximities& source, const Options& options, bool as_r, st
 Situation situation(const Proximities& source, const Options& options, const Costs& costs);
 std::string serve(std::string_view request, const Proximities& source, const Options& options,
                   Part part);
-Forest span_part(const Proximities& source, const Options& options, Part part);
-std::vector<double> widest_part(const Proximities& source, const Options& options,
-                                const Forest& forest, Part part);
-Tree single_tree(const Proximities& source, const Options& options, const Forest& forest,
-                 const std::vector<double>& widest);
-Outcome single_by_rank(const Proximities& source, const Options& options, const Forest& forest,
-                       std::vector<Id> ranks);
 
 }  // namespace multidendro::compiled

@@ -25,29 +25,4 @@ std::string serve(std::string_view request, const Proximities& source, const Opt
   return detail::serve(request, *make_linkage(options), run.leaves(), run.team(), part);
 }
 
-Forest span_part(const Proximities& source, const Options& options, Part part) {
-  Run run(source, options);
-  return spanning_forest(run.leaves(), run.team(), part);
-}
-
-std::vector<double> widest_part(const Proximities& source, const Options& options,
-                                const Forest& forest, Part part) {
-  Run run(source, options);
-  return SingleLinkage(run.leaves(), forest).widest(run.team(), part);
-}
-
-Tree single_tree(const Proximities& source, const Options& options, const Forest& forest,
-                 const std::vector<double>& widest) {
-  Run run(source, options);
-  return SingleLinkage(run.leaves(), forest).tree(widest);
-}
-
-Outcome single_by_rank(const Proximities& source, const Options& options, const Forest& forest,
-                       std::vector<Id> ranks) {
-  Run run(source, options);
-  run.ties.ranks = std::move(ranks);
-  Tree tree = SingleLinkage(run.leaves(), forest).tree(run.ties, run.team());
-  return {{std::move(tree), {}}, false, run.ties.were_met};
-}
-
 }  // namespace multidendro::compiled

@@ -50,6 +50,11 @@ Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, C
   return std::make_unique<BitTable>(words, rows, columns, has_gaps, count);
 }
 
+Source pair_list(const std::int64_t* places, const double* values, size_t count, size_t items,
+                 double fill) {
+  return std::make_unique<PairList>(places, values, count, items, fill);
+}
+
 Source cophenetic(const Tree& shape, std::vector<double> values) {
   return std::make_unique<Cophenetic>(shape, std::move(values));
 }

@@ -59,6 +59,10 @@ struct Options {
   std::size_t threads = 1;
   std::size_t memory_limit = std::numeric_limits<std::size_t>::max();  // bytes of distances kept
   Monitor monitor;
+
+  // The run stops before the first step beyond this height: above it, or for similarities below.
+  // The tree then has the nodes made so far, and may be in several parts.
+  std::optional<double> until;
 };
 
 }  // namespace multidendro

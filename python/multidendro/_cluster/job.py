@@ -183,21 +183,17 @@ class Job:
                 totals = remote.row_totals() if remote else None
                 order = data_order(source, items, sizes, self.threads, report, totals)
                 ranks, found = np.argsort(order.items), {"used_positions": order.used_positions}
-            listed = [] if ranks is None else ranks.tolist()
-            if remote and _core.is_single(options):
-                result = remote.single_linkage(listed, options)
-            else:
-                result = _core.cluster(
-                    source,
-                    options,
-                    costs=plan.costs(),
-                    as_r=self.tiebreak == "order",
-                    ranks=listed,
-                    observations=items.kind == "observations",
-                    noise=items.noise,
-                    report=report,
-                    send=remote.send if remote else None,
-                )
+            result = _core.cluster(
+                source,
+                options,
+                costs=plan.costs(),
+                as_r=self.tiebreak == "order",
+                ranks=[] if ranks is None else ranks.tolist(),
+                observations=items.kind == "observations",
+                noise=items.noise,
+                report=report,
+                send=remote.send if remote else None,
+            )
         if ranks is not None:
             # Drawn as R would draw it, had the rows come in that order.
             pairs = result["children"].reshape(-1, 2)

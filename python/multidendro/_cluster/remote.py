@@ -1,4 +1,4 @@
-"""What the engine has done on other machines: its sweeps, and single linkage's tiles."""
+"""The engine's passes over the pairs, on other machines."""
 
 from __future__ import annotations
 
@@ -51,14 +51,6 @@ def _total(table: _SharedTable, nothing: object, part: int, parts: int) -> Any:
     return _core.row_totals(table.open()[0], part, parts, 1, None)
 
 
-def _span(table: _SharedTable, nothing: object, part: int, parts: int) -> Any:
-    return _core.span_part(*table.open(), part, parts)
-
-
-def _widen(table: _SharedTable, forest: Any, part: int, parts: int) -> Any:
-    return _core.widest_part(*table.open(), forest, part, parts)
-
-
 class Remote:
     def __init__(
         self,
@@ -70,7 +62,6 @@ class Remote:
     ) -> None:
         assert isinstance(source, Table), "the job lets nothing else through"
         items = len(source.array)
-        self._opened, self._report = opened, report
         self._workers = Workers(client, _SharedTable(source, settings), report)
         # A part returns a few values an item, which is little only beside many more pairs.
         self._size = opened.work * items * (items - 1) / 2, items // 256
@@ -82,11 +73,3 @@ class Remote:
     def row_totals(self) -> tuple[Floats, float]:
         parts = self._workers.run("ordering", _total, 0, *self._size)
         return reduce(lambda a, b: (a[0] + b[0], max(a[1], b[1])), parts)  # type: ignore[no-any-return]
-
-    def single_linkage(self, ranks: list[int], options: _core.Options) -> dict[str, Any]:
-        run = self._workers.run
-        forest = reduce(_core.join_forests, run("spanning tree", _span, 0, *self._size))
-        if ranks:
-            return _core.single_by_rank(self._opened, options, forest, ranks, self._report)
-        widest = reduce(np.maximum, run("intervals", _widen, forest, *self._size))
-        return _core.single_tree(self._opened, options, forest, widest)

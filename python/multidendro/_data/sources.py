@@ -19,6 +19,17 @@ class StoredMatrix:
         return _core.condensed(self.array, self.items)
 
 
+@dataclass(frozen=True)
+class PairList:
+    places: Integers  # in a condensed matrix, ascending
+    values: Array
+    items: int
+    fill: float  # of all other pairs
+
+    def open(self) -> _core.Proximities:
+        return _core.pair_list(self.places, self.values, self.items, self.fill)
+
+
 _Own = TypeVar("_Own", bound="_Cells")
 
 
@@ -89,4 +100,4 @@ class Selection:
         return _core.select(self.whole.open(), self.taken)
 
 
-Source: TypeAlias = StoredMatrix | Table | Selection
+Source: TypeAlias = StoredMatrix | PairList | Table | Selection

@@ -32,7 +32,7 @@ def test_what_is_chosen():
 
 def test_a_poor_round_is_tried_again_only_while_passes_are_cheaper_than_the_matrix():
     assert ways(20_000, 60, "average", 0.93) == "round rows"
-    assert ways(30_000, 2, "average", 0.955, 0.12) == "round round fold"
+    assert ways(30_000, 5, "average", 0.955, 0.12) == "round round fold"
     assert ways(100_000, 60, "average", 0.97) == "round round"
     assert ways(100_000, 60, "average", *[0.999] * 12).endswith("rows")
 

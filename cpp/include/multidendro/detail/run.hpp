@@ -7,7 +7,7 @@
 #include "../tree.hpp"
 #include "loop/option_checks.hpp"
 #include "pair_group/pair_group.hpp"
-#include "single/single.hpp"
+#include "single/single_run.hpp"
 #include "sweeps/rounds.hpp"
 
 namespace multidendro::detail {
@@ -27,7 +27,7 @@ class Run {
   Team& team() { return team_; }
 
   Tree cluster(const Setup& setup = {}) {
-    if (is_single(options_)) return single_linkage(leaves_, setup.costs, team_, ties);
+    if (is_single(options_)) return single_linkage(leaves_, setup, team_, ties);
     return Rounds(leaves_, options_, team_, setup, ties).run();
   }
 

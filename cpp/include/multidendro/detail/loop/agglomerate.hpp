@@ -17,17 +17,24 @@ struct Ties {
   bool are_broken() const { return !ranks.empty(); }
 };
 
+struct Merges {
+  Tree tree;
+  double next = -infinity;  // the next step, if there is one, is at this distance or further
+};
+
 // A rule has next_window(), which finds a step, and take(window), which gives its groups. Each
 // cluster comes with its place: the first of its items, by position or by rank.
-inline Tree agglomerate(Store& store, Clusters& clusters, const WorkingScale& scale, Team& team,
-                        const std::vector<Id>& places, Ties& ties) {
-  Tree tree;
-  tree.leaves = clusters.count();
+inline Merges agglomerate(Store& store, Clusters& clusters, const WorkingScale& scale, Team& team,
+                          const std::vector<Id>& places, Ties& ties) {
+  Merges made;
+  made.tree.leaves = clusters.count();
   RowQueue queue(store, clusters, team);
   team.begin_stage("merging", pairs_of(clusters.count()));
   const auto run = [&](auto&& rule) {
     for (std::int64_t step = 1; clusters.count() > 1; ++step) {
       const Window window = rule.next_window();
+      made.next = lesser(window.smallest(), store.horizon());
+      if (scale.is_beyond(made.next)) break;
       if (store.horizon() < infinity && window.contains(store.horizon())) break;
       const Groups groups = rule.take(window);
       if (groups.empty()) throw_changed_input();
@@ -37,7 +44,7 @@ inline Tree agglomerate(Store& store, Clusters& clusters, const WorkingScale& sc
       clusters.merge(groups);
       const std::vector<Fusion> fusions = store.merge(groups, &queue.nearest(node));
       for (size_t g = 0; g < groups.size(); ++g) {
-        add_node(tree, groups[g], step, scale, window, fusions[g]);
+        add_node(made.tree, groups[g], step, scale, window, fusions[g]);
         queue.enqueue(node++);
       }
       team.advance(pairs_before - pairs_of(clusters.count()));
@@ -45,7 +52,7 @@ inline Tree agglomerate(Store& store, Clusters& clusters, const WorkingScale& sc
   };
   ties.are_broken() ? run(FirstTied(queue, store, clusters, scale, team, places, ties.were_met))
                     : run(AllTied(queue, store, clusters, scale, places));
-  return tree;
+  return made;
 }
 
 }  // namespace multidendro::detail

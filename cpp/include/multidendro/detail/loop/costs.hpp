@@ -27,6 +27,8 @@ struct Situation {
   double left = 1;  // the share of the clusters that a round is expected to leave; 1 rules it out
   double clusters = static_cast<double>(leaves);
   bool is_first = true;
+  double goes_on = 1;      // the chance that the next round does not get to `until`
+  bool has_index = false;  // for the short pairs of every round
 
   // Half of the expectation is replaced by what a round has shown, and less if its list was short.
   Situation after_round(double remaining, double share_listed) const {
@@ -34,6 +36,7 @@ struct Situation {
     next.left += (remaining / clusters - left) * share_listed / 2;
     next.clusters = remaining;
     next.is_first = false;
+    next.goes_on = (1 + goes_on) / 2;
     return next;
   }
 };
@@ -53,10 +56,12 @@ struct Costs {
 
   double usually_left = 1.0 / 3;  // by a round
   double centroids_left = 0.55;   // under centroid linkage, whose rounds end near half the limit
+  double until_goes_on = 0.25;    // most thresholds are reached by the first round
   double pairs_an_item = 16;      // in a round's list, at least
   double looked_up = 0.25;        // the share of all pairs that a round may read block by block
   size_t least_centroids = 1000;  // fewer rows get the bits of their matrix
   size_t few_dimensions = 20;     // in which the index may make centroids cheap
+  size_t indexed_dimensions = 4;  // in which close centres tell close clusters
   size_t huge_node = 2048;  // children, from which centroids give its interval without every pair
 
   // The spatial index changes no bit, so a trial decides on it: by the share that a search opens.
@@ -94,14 +99,17 @@ struct Costs {
       if (!counts_as_stored(now)) return left * now.work * passes;
       return now.is_first ? all * now.work * (passes - 0.5) : infinity;
     }
-    double best = infinity, spent = 0;
+    double best = infinity, spent = 0, chance = 1;
     Situation next = now;
     for (int rounds = 0; rounds < 16 && now.left < 1 && next.clusters > 2; ++rounds) {
       // Once there are clusters, a stored matrix is read out of order.
-      spent += all * (counts_as_stored(now) && !next.is_first ? row_pair : work);
-      spent += short_pair * (1 + work / 6) * static_cast<double>(wanted_pairs(next));
+      const double each = counts_as_stored(now) && !next.is_first ? row_pair : work;
+      const auto wanted = static_cast<double>(wanted_pairs(next));
+      const double share = now.has_index ? lesser(1.0, 4 * wanted / pairs(next.clusters)) : 1;
+      spent += chance * (share * all * each + short_pair * (1 + work / 6) * wanted);
+      chance *= next.goes_on;
       next = next.after_round(next.clusters * now.left, 0);
-      best = std::min({best, spent + of(Way::fold, next), spent + of(Way::centroids, next)});
+      best = lesser(best, spent + chance * lesser(of(Way::fold, next), of(Way::centroids, next)));
     }
     return best;
   }
@@ -109,8 +117,9 @@ struct Costs {
   // A pass costs more an item the more there are, so longer lists pay. Ward's heights outgrow them
   // sooner.
   size_t wanted_pairs(const Situation& now) const {
-    const auto leaves = static_cast<double>(now.leaves);
-    const double more = lesser(5.0, leaves * lesser(pair_work(now), 8.0) / 200'000);
+    const double leaves = now.has_index ? now.clusters : static_cast<double>(now.leaves);
+    const double more =
+        now.has_index ? 0 : lesser(5.0, leaves * lesser(pair_work(now), 8.0) / 200'000);
     const double each = pairs_an_item * (1 + now.is_ward + more);
     return static_cast<size_t>(lesser(each * leaves, pairs(now.clusters) / 8 + 1));
   }
@@ -127,8 +136,9 @@ struct Costs {
 
   static double bytes(size_t items) { return 8 * pairs(items); }
 
+  bool is_small(size_t items) const { return bytes(items) <= free_bytes; }
   bool counts_as_stored(const Situation& now) const {
-    return now.work == 0 || bytes(now.leaves) <= free_bytes;
+    return now.work == 0 || is_small(now.leaves);
   }
 
  private:

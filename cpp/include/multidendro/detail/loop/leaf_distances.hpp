@@ -10,7 +10,7 @@
 #include "../../options.hpp"
 #include "../base/extent.hpp"
 #include "../base/noise.hpp"
-#include "../proximities/proximities.hpp"
+#include "../proximities/pair_list.hpp"
 #include "linkage.hpp"
 #include "option_checks.hpp"
 #include "working_scale.hpp"
@@ -79,6 +79,27 @@ class LeafDistances {
     Census census;
     for (const Share& share : shares) census += share.census;
     return census;
+  }
+
+  // As `Proximities::sweep_near`, for the working distances below `limit`.
+  template <class Visit>
+  bool survey_near(double limit, Team& team, Visit visit) const {
+    const auto check_and_visit = [&](const Stretch& stretch, Worker& worker) {
+      if (!all_finite(stretch.values, stretch.columns.size())) checked_census(stretch);
+      double* room = worker.columns.room<double>(stretch.columns.size());
+      visit(Stretch{stretch.row, stretch.columns, working(stretch, room)}, worker);
+    };
+    return !repeats_rows_ &&
+           source_->sweep_near([&](double x) { return working(x) < limit; }, team, check_and_visit);
+  }
+
+  // Of a list of pairs: the working distance of all the others, if no listed one is further.
+  std::optional<double> furthest_fill(Team& team) {
+    const PairList* list = as_list(*source_);
+    if (!list || !list->bounds()->extent.is_finite()) return {};
+    review(*list->bounds(), team);
+    const double fill = working(list->fill());
+    return fill >= working_extent().high ? std::optional(fill) : std::nullopt;
   }
 
   // Checks the input on the way. If that changes how it is read, the sweep is made once more.

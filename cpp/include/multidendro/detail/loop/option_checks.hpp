@@ -36,6 +36,7 @@ inline const Options& checked(const Options& o, size_t items) {
     require(o.rtol == Options{}.rtol && o.atol == 0,
             "digits cannot be combined with rtol or atol: give one way of judging ties");
   }
+  require(!o.until || !std::isnan(*o.until), "until must be a number");
   require(o.alpha > 0 && o.alpha <= 2, "alpha must be above 0 and at most 2", o.alpha);
   require(o.beta >= -1 && o.beta <= 1, "beta must be from -1 to 1", o.beta);
   require(o.method != Method::versatile || (o.power && !std::isnan(*o.power)),

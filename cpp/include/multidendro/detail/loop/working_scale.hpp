@@ -22,7 +22,8 @@ class WorkingScale {
                   : options.method == Method::energy ? options.alpha
                                                      : 1),
         rtol_(options.rtol),
-        atol_(options.atol) {
+        atol_(options.atol),
+        until_(options.until ? sign_ * *options.until : infinity) {
     if (!options.digits) return;
     decimal_unit_ = 1;
     for (int i = 0; i < *options.digits; ++i) *decimal_unit_ *= 10;
@@ -72,14 +73,7 @@ class WorkingScale {
     bool contains(double working) const { return scale_.judged(working) <= limit_; }
 
     // The least working distance that is not tied.
-    double end() const {
-      std::int64_t in = ordinal(smallest_), out = ordinal(infinity);
-      while (in + 1 < out) {
-        const std::int64_t middle = (in >> 1) + (out >> 1) + (in & out & 1);
-        (contains(from_ordinal(middle)) ? in : out) = middle;
-      }
-      return from_ordinal(out);
-    }
+    double end() const { return from_ordinal(ordinal(scale_.last_within(limit_, smallest_)) + 1); }
 
    private:
     const WorkingScale& scale_;
@@ -87,7 +81,26 @@ class WorkingScale {
     double limit_;
   };
 
+  // Whether the run stops before a step at that distance.
+  bool is_beyond(double working) const { return judged(working) > until_; }
+
+  // The pairs of every step that the run takes are below this.
+  double reach() const {
+    if (until_ == infinity || rtol_ > 1) return infinity;
+    return Window(*this, last_within(until_, -largest_double)).end();
+  }
+
  private:
+  // The largest working distance, from that one on, that is judged to be at most `limit`.
+  double last_within(double limit, double from) const {
+    std::int64_t in = ordinal(from), out = ordinal(infinity);
+    while (in + 1 < out) {
+      const std::int64_t middle = (in >> 1) + (out >> 1) + (in & out & 1);
+      (judged(from_ordinal(middle)) <= limit ? in : out) = middle;
+    }
+    return from_ordinal(in);
+  }
+
   // The reported value, but still with smaller being closer.
   double judged(double working) const {
     double size = rooted_ ? std::sqrt(std::abs(working)) : std::abs(working);
@@ -105,6 +118,7 @@ class WorkingScale {
   double exponent_;
   double rtol_;
   double atol_;
+  double until_;
   std::optional<double> decimal_unit_;
   bool drops_negatives_ = false;
 };

@@ -12,13 +12,13 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
-#include <map>
-#include <set>
-#include <tuple>
+#include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include "../proximities/proximities.hpp"
+#include "../proximities/pair_list.hpp"
+#include "levels.hpp"
 
 namespace multidendro::detail {
 
@@ -37,6 +37,16 @@ struct RowTotals {
 };
 
 inline RowTotals row_totals(const Proximities& source, Team& team, Part part = {}) {
+  if (const PairList* list = as_list(source); list && list->bounds()->extent.is_finite()) {
+    RowTotals totals{{}, list->bounds()->extent.magnitude()};
+    for (Id item = 0; item < source.items(); ++item) {
+      const auto [row, others, values] = list->of(item);
+      const auto unlisted = static_cast<double>(source.items() - 1 - others.size());
+      const double rest = unlisted > 0 ? unlisted * list->fill() : 0;
+      totals.sums.push_back(std::accumulate(values, values + others.size(), rest));
+    }
+    return totals;
+  }
   std::vector<RowTotals> shares(team.size(), {std::vector<double>(source.items())});
   const auto add = [&](const Stretch& stretch, Worker& worker) {
     RowTotals& own = shares[worker.index];
@@ -64,6 +74,7 @@ class DataSorter {
   DataSorter(const Proximities& source, const std::vector<double>& sizes,
              const std::vector<Id>& label_ranks, Team& team)
       : source_(source),
+        list_(as_list(source)),
         ranks_(label_ranks),
         team_(team),
         n_(source.items()),
@@ -71,29 +82,32 @@ class DataSorter {
         colour_(n_),
         key_(n_),
         by_position_(n_),
-        was_rounded_(n_) {
+        was_rounded_(n_),
+        levels_(label_ranks) {
     for (const Id id : all_) colour_[id] = hash(sizes.empty() ? 1 : sizes[id]);
     for (const Id id : all_) place_.push_back(mix(id + 1) | 1);
-    result_.items = all_;
   }
 
   DataOrder run(const RowTotals& totals) {
     survey(totals);
-    while (!level_.empty()) {
-      while (refine()) {
-      }
-      if (!level_.empty()) single_out();
+    while (levels_.unsettled() > 0) {
+      if (!refine() && levels_.unsettled() > 0) single_out();
     }
+    result_.items.resize(n_);
+    for (const Id id : all_) result_.items[levels_.place(id)] = id;
     return std::move(result_);
   }
 
  private:
   using Hash = std::uint64_t;
-  using Key = std::pair<double, Hash>;
+  using Key = Levels::Key;
 
-  // A stretch of the order whose items nothing has told apart yet.
-  struct Level {
-    size_t first, last;
+  // An item's distances, with zero to itself, and the colour and place at the other end of each.
+  // In a list of pairs the last stands for all that are not listed, and has the sums of theirs.
+  struct Row {
+    double* values;
+    size_t count;
+    const Hash *colours, *places;
   };
 
   static constexpr size_t band = 32;
@@ -127,21 +141,10 @@ class DataSorter {
     return rounded(x);
   }
 
-  Ids items_of(Level level) const {
-    return Ids(result_.items).slice(level.first, level.last - level.first);
-  }
-
-  std::vector<Id> level_items() const {
-    std::vector<Id> ids;
-    for (const Level level : level_) {
-      ids.insert(ids.end(), items_of(level).begin(), items_of(level).end());
-    }
-    return ids;
-  }
-
-  // Calls visit(item, its distances to all), with zero to itself. The items must ascend.
+  // Calls visit(item, row). The items must ascend.
   template <class Visit>
   void for_each_row(Ids items, Visit visit) {
+    if (list_) return for_each_listed_row(items, visit);
     const size_t stride = (blocks_of(n_, 8) | 1) * 8;
     team_.begin_stage("ordering ties", items.size());
     team_.run(blocks_of(items.size(), band), source_.work(items.size() * n_),
@@ -151,38 +154,60 @@ class DataSorter {
                 source_.read(rows, all_, tile, worker);
                 for (size_t i = 0; i < rows.size(); ++i) {
                   tile.row(i)[rows[i]] = 0;
-                  visit(rows[i], tile.row(i));
+                  visit(rows[i], Row{tile.row(i), n_, colour_.data(), place_.data()});
                 }
                 team_.advance(rows.size());
               });
   }
 
-  // Hashes of an item's distances, each distance with the colour of the item at its other end, and
-  // with that item's position.
-  std::pair<Hash, Hash> hashes(Id item, const double* row) const {
-    return vectorized(
-        [=, n = n_, colour = colour_.data(), place = place_.data()]() MULTIDENDRO_INLINE {
-          Hash coloured = 0, placed = 0;
-          for (size_t j = 0; j < n; ++j) {
-            const Hash own = hash(row[j]);
-            coloured += own * colour[j];
-            placed += own * place[j];
+  template <class Visit>
+  void for_each_listed_row(Ids items, Visit visit) {
+    const Hash colours = std::accumulate(colour_.begin(), colour_.end(), Hash{0});
+    const Hash places = std::accumulate(place_.begin(), place_.end(), Hash{0});
+    for_each_band(
+        team_, "ordering ties", items.size(), 300 * items.size(), [&](Id at, Worker& worker) {
+          const auto [item, others, values] = list_->of(items[at]);
+          const size_t last = others.size() + 1;
+          double* own = worker.tile.room<double>(last + 1);
+          Hash *colour = worker.columns.room<Hash>(2 * last + 2), *place = colour + last + 1;
+          own[last] = list_->fill(), colour[last] = colours, place[last] = places;
+          for (size_t j = 0; j < last; ++j) {
+            const Id other = j > 0 ? others[j - 1] : item;
+            own[j] = j > 0 ? values[j - 1] : 0;
+            colour[last] -= colour[j] = colour_[other];
+            place[last] -= place[j] = place_[other];
           }
-          return std::pair(coloured - hash(0) * colour[item], placed - hash(0) * place[item]);
+          visit(item, Row{own, lesser(last + 1, n_), colour, place});
         });
   }
 
+  // Hashes of an item's distances, each distance with the colour of the item at its other end, and
+  // with that item's position.
+  std::pair<Hash, Hash> hashes(Id item, Row row) const {
+    return vectorized([row, colour = colour_[item], place = place_[item]]() MULTIDENDRO_INLINE {
+      Hash coloured = 0, placed = 0;
+      for (size_t j = 0; j < row.count; ++j) {
+        const Hash own = hash(row.values[j]);
+        coloured += own * row.colours[j];
+        placed += own * row.places[j];
+      }
+      return std::pair(coloured - hash(0) * colour, placed - hash(0) * place);
+    });
+  }
+
   // In whole units of a power of two, so that the order of the terms does not matter.
-  double total(const double* row) const {
-    const double largest = rounded(take_census(row, n_).extent.magnitude());
+  double total(Row row) const {
+    const double largest = rounded(take_census(row.values, row.count).extent.magnitude());
     const double unit =
         greater(power_of_two_below(lesser(largest, largest_double)), 0x1p-900) * 0x1p-31;
     const std::int64_t units = vectorized([=, n = n_, scale = 1 / unit]() MULTIDENDRO_INLINE {
-      constexpr double shift = 0x1.8p52;
-      std::int64_t sum = 0;
-      for (size_t j = 0; j < n; ++j) {
-        sum += bit_cast<std::int64_t>(row[j] * scale + shift) - bit_cast<std::int64_t>(shift);
-      }
+      const auto whole = [=](size_t j) {
+        constexpr double shift = 0x1.8p52;
+        return bit_cast<std::int64_t>(row.values[j] * scale + shift) -
+               bit_cast<std::int64_t>(shift);
+      };
+      std::int64_t sum = static_cast<std::int64_t>(n - row.count) * whole(row.count - 1);
+      for (size_t j = 0; j < row.count; ++j) sum += whole(j);
       return sum;
     });
     return static_cast<double>(units) * unit;
@@ -197,9 +222,8 @@ class DataSorter {
       for (const Id id : all_) key_[id].first = rough.sums[id];
       close = beside_another(all_, [&](Key a, Key b) { return b.first - a.first <= slack; });
     }
-    level_.push_back({0, n_});
     hash_rows(close, /*is_first=*/true);
-    split();
+    split(all_, {});
   }
 
   // Ascending: those of the items whose key stands next to another, so that holds(lower, higher).
@@ -220,28 +244,34 @@ class DataSorter {
   // Rounded distances tell which items differ. Where some do, restored ones put them in order.
   void hash_rows(Ids items, bool is_first) {
     const auto own = [&](Id item) { return is_first ? mix(colour_[item]) : 0; };
-    for_each_row(items, [&](Id item, double* row) {
+    for_each_row(items, [&](Id item, Row row) {
       if (is_first) key_[item].first = total(row);
-      was_rounded_[item] = vectorized([=, n = n_]() MULTIDENDRO_INLINE {
+      was_rounded_[item] = vectorized([values = row.values, n = row.count]() MULTIDENDRO_INLINE {
         Hash lost = 0;
-        for (size_t j = 0; j < n; ++j) lost |= bit_cast<Hash>(row[j]), row[j] = rounded(row[j]);
+        for (size_t j = 0; j < n; ++j)
+          lost |= bit_cast<Hash>(values[j]), values[j] = rounded(values[j]);
         return lost << 42 != 0;
       });
       const auto [coloured, placed] = hashes(item, row);
       key_[item].second = coloured + own(item);
       by_position_[item] = placed;
     });
-    std::map<double, std::set<Hash>> kinds;
-    for (const Id item : items) kinds[key_[item].first].insert(key_[item].second);
+    std::vector<double> mixed;  // the first parts of keys that have several second ones
+    const auto note = [&](Key a, Key b) {
+      if (a.first == b.first && a != b) mixed.push_back(a.first);
+      return false;
+    };
+    beside_another({items.begin(), items.end()}, note);
     std::vector<Id> again;
     for (const Id item : items) {
-      if (was_rounded_[item] && kinds[key_[item].first].size() > 1) again.push_back(item);
+      if (was_rounded_[item] && std::binary_search(mixed.begin(), mixed.end(), key_[item].first))
+        again.push_back(item);
     }
-    for_each_row(again, [&](Id item, double* row) {
+    for_each_row(again, [&](Id item, Row row) {
       std::pair<double, double> known[256] = {};
-      for (size_t j = 0; j < n_; ++j) {
-        auto& [given, made] = known[hash(row[j]) >> 56];
-        row[j] = given == row[j] ? made : made = restored(given = row[j]);
+      for (double* value = row.values; value < row.values + row.count; ++value) {
+        auto& [given, made] = known[hash(*value) >> 56];
+        *value = given == *value ? made : made = restored(given = *value);
       }
       key_[item].second = hashes(item, row).first + own(item);
     });
@@ -250,62 +280,63 @@ class DataSorter {
   // Returns whether it told any items apart. Long chains of such steps, as along a path, would take
   // cubic time, so large inputs get only as many rows as one whole round has.
   bool refine() {
-    std::vector<Id> items = level_items();
-    if (items.empty() || items.size() > rows_left_) return false;
-    rows_left_ -= items.size();
-    for (size_t at = 0; at < n_; ++at) colour_[result_.items[at]] = place_[at];
-    for (const Level level : level_) {
-      for (const Id id : items_of(level))
-        colour_[id] = place_[level.first], key_[id].first = static_cast<double>(level.first);
+    if (levels_.unsettled() > rows_left_) return false;
+    rows_left_ -= levels_.unsettled();
+    for (const Id id : all_) {
+      colour_[id] = place_[levels_.place(id)];
+      key_[id].first = static_cast<double>(levels_.place(id));
     }
-    std::sort(items.begin(), items.end());
+    const std::vector<Id> items = unsettled();
     hash_rows(items, /*is_first=*/false);
-    return split();
+    return split(items, {});
   }
 
   void single_out() {
-    const Ids tied = items_of(level_.front());
-    const Id chosen =
-        *std::min_element(tied.begin(), tied.end(), [&](Id a, Id b) { return precedes(a, b); });
-    const std::vector<Id> items = level_items();
-    const std::vector<double> to_chosen = distances(chosen, items);
-    for (size_t i = 0; i < items.size(); ++i) {
-      const Id item = items[i];
-      key_[item] = {item == chosen ? -infinity : rounded(to_chosen[i]), 0};
-      if (i < tied.size() && item != chosen) note_choice(chosen, item, to_chosen[i]);
+    const Id chosen = levels_.first();
+    levels_.all_beside(chosen, [&](Id item) {
+      if (item != chosen) note_choice(chosen, item, distances(chosen, {&item, 1})[0]);
+      return ranks_[item] == ranks_[chosen] && !result_.others_by_position;
+    });
+    const std::vector<Id> items = list_ ? std::vector<Id>() : unsettled();
+    const std::vector<double> measured = distances(chosen, items);
+    const Stretch own = list_ ? list_->of(chosen) : Stretch{chosen, items, measured.data()};
+    const Key usual{rounded(list_ ? list_->fill() : measured[items[0] == chosen]), 0};
+    std::vector<Id> moved{chosen};
+    for (size_t at = 0; at < own.columns.size(); ++at) {
+      const Id item = own.columns[at];
+      key_[item] = {rounded(own.values[at]), 0};
+      if (item != chosen && !levels_.is_settled(item) && key_[item] != usual) moved.push_back(item);
     }
-    split();
+    key_[chosen] = {-infinity, 0};
+    split(std::move(moved), usual);
+    team_.caller().worked(500 + source_.work(8 * own.columns.size()));
   }
 
-  // Sorts each level stretch by the keys. Returns whether any came apart.
-  bool split() {
-    bool came_apart = false;
-    Id* order = result_.items.data();
-    const auto by_key = [&](Id a, Id b) { return key_[a] < key_[b]; };
-    for (const Level level : std::exchange(level_, {})) {
-      Id *first = order + level.first, *end = order + level.last;
-      if (!std::is_sorted(first, end, by_key)) std::sort(first, end, by_key);
-      came_apart |= by_key(*first, end[-1]);
-      for (Id* last = first; first != end; first = last) {
-        last = std::find_if(first, end, [&](Id id) { return by_key(*first, id); });
-        const Level part{static_cast<size_t>(first - order), static_cast<size_t>(last - order)};
-        if (last - first > 1 && !settle_twins(part)) level_.push_back(part);
-      }
+  std::vector<Id> unsettled() const {
+    std::vector<Id> items;
+    for (const Id id : all_) {
+      if (!levels_.is_settled(id)) items.push_back(id);
     }
-    team_.caller().worked(n_);
-    return came_apart;
+    return items;
   }
 
-  // Nothing but their labels will ever tell twins apart. Returns whether these are twins.
-  bool settle_twins(Level level) {
-    const Ids items = items_of(level);
-    const double between = distances(items[0], items.slice(1, 1))[0];
-    const auto is_twin = [&](Id id) { return are_twins(items[0], id, between); };
-    if (!std::all_of(items.begin() + 1, items.end(), is_twin)) return false;
-    Id* order = result_.items.data();
-    std::sort(order + level.first, order + level.last, [&](Id a, Id b) { return precedes(a, b); });
-    for (size_t i = 1; i < items.size(); ++i) note_choice(items[i - 1], items[i], between);
-    return true;
+  bool split(std::vector<Id> moved, Key usual) {
+    return levels_.split(std::move(moved), key_, usual,
+                         [&](Id first) { return are_all_twins(first); });
+  }
+
+  // Nothing but their labels will ever tell twins apart.
+  bool are_all_twins(Id first) {
+    std::optional<double> between;
+    const bool are_all = levels_.all_beside(first, [&](Id item) {
+      if (item != first && !between) between = distances(first, {&item, 1})[0];
+      return item == first || are_twins(first, item, *between);
+    });
+    Id last = first;
+    return are_all && levels_.all_beside(first, [&](Id item) {
+      if (item != first) note_choice(std::exchange(last, item), item, *between);
+      return true;
+    });
   }
 
   // The rows of twins are equal once each has `between` in its own place.
@@ -313,8 +344,6 @@ class DataSorter {
     const Hash own = hash(rounded(between));
     return by_position_[a] + own * place_[a] == by_position_[b] + own * place_[b];
   }
-
-  bool precedes(Id a, Id b) const { return std::tie(ranks_[a], a) < std::tie(ranks_[b], b); }
 
   void note_choice(Id a, Id b, double between) {
     if (ranks_[a] != ranks_[b]) return;
@@ -327,11 +356,12 @@ class DataSorter {
 
   std::vector<double> distances(Id from, Ids to) {
     std::vector<double> row(to.size());
-    source_.read({&from, 1}, to, {row.data(), row.size()}, team_.caller());
+    if (!row.empty()) source_.read({&from, 1}, to, {row.data(), row.size()}, team_.caller());
     return row;
   }
 
   const Proximities& source_;
+  const PairList* list_;
   const std::vector<Id>& ranks_;
   Team& team_;
   size_t n_;
@@ -340,7 +370,7 @@ class DataSorter {
   std::vector<Key> key_;
   std::vector<Hash> by_position_;           // a hash of each row as it lies
   std::vector<unsigned char> was_rounded_;  // for the hashes, any of its distances
-  std::vector<Level> level_;
+  Levels levels_;
   size_t rows_left_ = greater(n_, 4'000'000 / n_);
   DataOrder result_;
 };

@@ -58,6 +58,7 @@ class PairGroup {
                      first_least(n_, [gap = gap_.data()](size_t i) { return gap[i]; }).first),
                  b = neighbour_[a];
       const double h = gap_[a];
+      if (leaves_.scale().is_beyond(h)) break;
       const Id children[] = {lesser(id_[a], id_[b]), greater(id_[a], id_[b])};
       add_node(result_.tree, {children, 2}, step, leaves_.scale(), Window(leaves_.scale(), h),
                {h, h});

@@ -11,6 +11,7 @@
 #include "../base/simd.hpp"
 #include "panels.hpp"
 #include "proximities.hpp"
+#include "rare_codes.hpp"
 
 namespace multidendro::detail {
 
@@ -144,7 +145,44 @@ class CodeTable final : public Proximities {
     return order_;
   }
 
+  std::optional<Census> bounds() const override {
+    const double ends[] = {0, unit(), as_share_ ? 1 : static_cast<double>(cells_.width)};
+    return take_census(ends, 3);
+  }
+
+  bool sweep_near(const IsShort& is_short, Team& team, const Visit& visit) const override {
+    const auto width = static_cast<double>(cells_.width);
+    size_t most = 0;
+    while (is_short(distance(width, width - static_cast<double>(most + 1), as_share_))) {
+      if (++most > cells_.width / 4) return false;
+    }
+    RareCodes<Code> rare(cells_, items(), most, team);
+    const size_t expected = rare.work(team.caller());
+    if (expected > work(pairs_of(items()))) return false;
+    for_each_band(team, "short pairs", items(), expected, [&](Id rank, Worker& worker) {
+      size_t done = 0;
+      const std::vector<Id> others = rare.before(rank, worker, done);
+      const Id row = rare.row(rank);
+      const Tile tile{worker.tile.room<double>(others.size()), 0};
+      read_pairs({&row, 1}, others, tile, worker);
+      if (!others.empty()) visit({row, others, tile.cells}, worker);
+      worker.worked(done);
+    });
+    return true;
+  }
+
+  // Two rows may differ, unseen, wherever the one between them has a gap.
+  double detour(Id row) const override {
+    if (present_.empty()) return as_share_ ? 4 * epsilon : 0;
+    const size_t words = blocks_of(cells_.width, 64);
+    size_t gaps = cells_.width;
+    for (size_t k = 0; k < words; ++k) gaps -= count_bits(present_[row * words + k]);
+    return as_share_ ? infinity : static_cast<double>(gaps);
+  }
+
  private:
+  double unit() const { return as_share_ ? 1 / static_cast<double>(cells_.width) : 1; }
+
   // The columns in which each row differs from the one before it. Profiles of one lineage differ in
   // few, and then only those are compared again. A list that is too long to pay is cut short.
   struct Changes {

@@ -1,6 +1,8 @@
 // Where the proximities of the leaves come from: a matrix, or a table and a metric.
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <vector>
 
 #include "../../errors.hpp"
@@ -18,8 +20,18 @@ struct Tile {
   double* row(size_t i) const { return cells + i * stride; }
 };
 
+// The proximities of item `row` with some others.
+struct Stretch {
+  Id row;
+  Ids columns;
+  const double* values;
+};
+
 class Proximities {
  public:
+  using IsShort = std::function<bool(double)>;
+  using Visit = std::function<void(const Stretch&, Worker&)>;
+
   // `work` is roughly the nanoseconds that a pair takes; 0 if it is only looked up.
   Proximities(size_t items, size_t work) : items_(items), work_(work) {}
   virtual ~Proximities() = default;
@@ -44,16 +56,19 @@ class Proximities {
   // An order of the items in which rows are read faster; empty if any is as good.
   virtual std::vector<Id> handy_order() const { return {}; }
 
+  // A source that can find its short pairs has a census that covers all pairs without seeing them.
+  virtual std::optional<Census> bounds() const { return {}; }
+
+  // Shows some pairs, each once: among them all that are short, and one that has no proximity if
+  // there is any. Returns false, having shown none, if that would not beat a sweep.
+  virtual bool sweep_near(const IsShort&, Team&, const Visit&) const { return false; }
+
+  // By how much two items may be further apart than by way of this one.
+  virtual double detour(Id) const { return infinity; }
+
  private:
   size_t items_;
   size_t work_;
-};
-
-// A stretch of the proximities of item `row` with the later items.
-struct Stretch {
-  Id row;
-  Ids columns;
-  const double* values;
 };
 
 inline Census checked_census(const Stretch& stretch) {
@@ -73,6 +88,18 @@ struct Part {
   size_t size(size_t tasks) const { return (tasks + count - 1 - index) / count; }
   size_t task(size_t own) const { return own * count + index; }
 };
+
+// Calls visit(id, worker) for each id below `count`, as one stage of the work.
+template <class Visit>
+void for_each_band(Team& team, const char* stage, size_t count, size_t work, Visit visit) {
+  const size_t band = std::clamp<size_t>(count / 64, 1, 256);
+  team.begin_stage(stage, count);
+  team.run(blocks_of(count, band), work, [&](size_t task, Worker& worker) {
+    for (size_t id = task * band; id < lesser(count, (task + 1) * band); ++id)
+      visit(static_cast<Id>(id), worker);
+    team.advance(band);
+  });
+}
 
 // Calls visit(stretch, worker) until every pair has been seen once. The stretches of a row come in
 // order, and all on one thread. With an `order` of the items, "later" goes by that.

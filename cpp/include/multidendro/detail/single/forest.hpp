@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -66,6 +67,15 @@ struct Forest {
     return leaf;
   }
 };
+
+// Of the threads that had a share in the work.
+inline Forest joined(const std::vector<std::optional<Forest>>& shares, size_t leaves) {
+  Forest whole(leaves);
+  for (const auto& share : shares) {
+    if (share) whole.add(*share);
+  }
+  return whole;
+}
 
 // Prim's algorithm on the bipartite graph of a tile that fits in the cache. Each leaf is joined to
 // the one reached before it, which connects the same leaves at each height as the true edges would.
@@ -184,12 +194,7 @@ Forest span_tiles(const LeafDistances& leaves, Team& team, Part part) {
     TileSpanner<side>::span(rows, columns, tile.cells, tile.cells + cells, forest);
     team.advance(1);
   });
-
-  Forest whole(n);
-  for (const auto& share : shares) {
-    if (share) whole.add(*share);
-  }
-  return whole;
+  return joined(shares, n);
 }
 
 // The forest of a part of the tiles, over working distances. Checks the input on the way.

@@ -28,12 +28,12 @@ class SingleLinkage {
 
   // Finds the nodes and their heights. The far ends of their intervals are not in the forest.
   SingleLinkage(const LeafDistances& leaves, std::vector<Edge> edges) : leaves_(leaves) {
-    require(edges.size() + 1 == leaves.count(), "the forest does not span the items");
     std::sort(edges.begin(), edges.end(),
               [](const Edge& a, const Edge& b) { return a.length < b.length; });
     shape_.leaves = leaves.count();
     Links links(leaves.count());
     for (size_t first = 0, last = 0; first < edges.size(); first = last) {
+      if (leaves.scale().is_beyond(edges[first].length)) break;
       const Window window(leaves.scale(), edges[first].length);
       for (; last < edges.size() && window.contains(edges[last].length); ++last) {
         links.link(links.root(edges[last].first), links.root(edges[last].second));
@@ -54,7 +54,7 @@ class SingleLinkage {
   // For each node, the largest distance between two children that this part of the search met.
   std::vector<double> widest(Team& team, Part part = {}) const {
     if (is_binary()) return smallest_;
-    return WidestSearch(leaves_, shape_, smallest_, ceiling_).run(team, part);
+    return WidestSearch(leaves_, shape_, smallest_, ceiling_, team).run(part);
   }
 
   std::vector<double> widest(Team& team, const PointIndex& index) const {
@@ -84,35 +84,19 @@ class SingleLinkage {
   }
 
   Tree tree(Ties& ties, Team& team) const {
-    ties.were_met =
-        !shape_.step.empty() && shape_.step.back() + 1 < static_cast<std::int64_t>(shape_.leaves);
+    ties.were_met = !is_binary() || (shape_.nodes() > 0 &&
+                                     static_cast<size_t>(shape_.step.back()) < shape_.nodes());
     return SingleByRank(leaves_, shape_, smallest_, ties.ranks, team).run();
   }
 
- private:
-  bool is_binary() const { return shape_.nodes() + 1 == shape_.leaves; }
+  bool is_binary() const { return shape_.children.size() == 2 * shape_.nodes(); }
 
+ private:
   const LeafDistances& leaves_;
   double ceiling_ = infinity;  // no two leaves are farther apart
   Tree shape_;
   std::vector<double> smallest_;  // of each node's step
   std::vector<double> shortest_edge_;
 };
-
-inline Tree single_linkage(LeafDistances& leaves, const Costs& costs, Team& team, Ties& ties) {
-  // What can be indexed has nothing in it that a review would refuse.
-  if (const auto index = leaves.scale().changes_nothing() ? index_of(leaves.source(), costs, team)
-                                                          : std::nullopt) {
-    std::vector<Edge> edges = NearForest(*index, team).run();
-    for (Edge& edge : edges) edge.length = index->distance(edge.length);
-    const SingleLinkage linkage(leaves, std::move(edges));
-    return ties.are_broken() ? linkage.tree(ties, team)
-                             : linkage.tree(linkage.widest(team, *index));
-  }
-  Forest forest = spanning_forest(leaves, team);
-  if (leaves.review(forest.census, team)) forest = spanning_forest(leaves, team);
-  const SingleLinkage linkage(leaves, forest);
-  return ties.are_broken() ? linkage.tree(ties, team) : linkage.tree(linkage.widest(team));
-}
 
 }  // namespace multidendro::detail

@@ -25,7 +25,8 @@ class SingleByRank {
         order_(wide),
         places_(ranks),
         binary_ids_(first_ids(wide.leaves + wide.nodes())),
-        parents_(2 * wide.leaves, none) {}
+        parents_(2 * wide.leaves, none),
+        owners_(wide.leaves, none) {}
 
   Tree run() {
     tree_.leaves = wide_.leaves;
@@ -55,25 +56,22 @@ class SingleByRank {
   Id absorb(Ids children, const Window& window) {
     Id node = binary_ids_[children[0]];
     if (children.size() == 2) return join(node, binary_ids_[children[1]], window);
-    std::vector<Id> apart, owners;  // the leaves of the children that no tie has reached yet
+    std::vector<Id> apart;
     for (Id child = 1; child < children.size(); ++child) {
-      const Ids own = order_.leaves(children[child]);
-      apart.insert(apart.end(), own.begin(), own.end());
-      owners.resize(apart.size(), child);
+      for (const Id leaf : order_.leaves(children[child]))
+        owners_[apart.emplace_back(leaf)] = child;
     }
+    const double end = window.end();
     std::priority_queue<Id, std::vector<Id>, std::greater<>> reached;
-    std::vector<unsigned char> is_reached(children.size()), is_in(children.size());
+    std::vector<unsigned char> is_in(children.size());
     for (Id child = 0, left = static_cast<Id>(children.size()); --left > 0;) {
-      const std::vector<Id> tied = tied_with(order_.leaves(children[child]), apart, window);
-      const Id neighbour = child == 0 ? owners[neighbour_in_r(node, tied, apart)] : 0;
-      for (const Id at : tied) {
-        if (!std::exchange(is_reached[owners[at]], true)) reached.push(owners[at]);
+      const std::vector<Id> tied = tied_with(order_.leaves(children[child]), apart, end);
+      const Id neighbour = child == 0 ? owners_[neighbour_in_r(node, tied, children)] : 0;
+      for (const Id leaf : tied) {
+        if (owners_[leaf] == none) continue;
+        reached.push(owners_[leaf]);
+        for (const Id own : order_.leaves(children[owners_[leaf]])) owners_[own] = none;
       }
-      size_t kept = tied.empty() ? apart.size() : 0;
-      for (size_t at = kept; at < apart.size(); ++at) {
-        if (!is_reached[owners[at]]) apart[kept] = apart[at], owners[kept++] = owners[at];
-      }
-      apart.resize(kept), owners.resize(kept);
       while (!reached.empty() && is_in[reached.top()]) reached.pop();
       if (reached.empty()) throw_changed_input();
       is_in[child = child == 0 ? neighbour : reached.top()] = true;
@@ -83,44 +81,60 @@ class SingleByRank {
   }
 
   // R remembers a cluster's first nearest neighbour, and looks again only when that one merges. So
-  // it may miss one that has come to an earlier place since. Returns where a leaf of it is in
-  // `apart`.
-  Id neighbour_in_r(Id cluster, Ids tied, Ids apart) const {
+  // it may miss one that has come to an earlier place since. Returns one of its leaves.
+  Id neighbour_in_r(Id cluster, Ids tied, Ids children) const {
     if (tied.size() == 0) throw_changed_input();
-    std::vector<Id> holders;
-    for (const Id at : tied) holders.push_back(apart[at]);
+    std::vector<Id> holders(tied.begin(), tied.end());
+    Id earliest = none;
+    for (const Id leaf : tied)
+      earliest = lesser(earliest, places_[binary_ids_[children[owners_[leaf]]]]);
     for (Id now = cluster;;) {
       size_t first = 0;
       for (size_t i = 0; i < holders.size(); ++i) {
         while (parents_[holders[i]] <= now) holders[i] = parents_[holders[i]];
         if (places_[holders[i]] < places_[holders[first]]) first = i;
       }
-      if ((now = parents_[holders[first]]) == none) return tied[first];
+      now = parents_[holders[first]];
+      if (now == none || places_[holders[first]] == earliest) return tied[first];
       team_.caller().worked(holders.size());
     }
   }
 
-  // The places of the columns that are tied with one of the rows.
-  std::vector<Id> tied_with(Ids rows, Ids columns, const Window& window) {
+  // Those of the leaves still `apart` that are below `end` from one of the rows.
+  std::vector<Id> tied_with(Ids rows, std::vector<Id>& apart, double end) {
+    std::vector<Id> tied;
+    const PairList* list = as_list(leaves_.source());
+    if (list && leaves_.scale().working(list->fill()) >= end) {
+      for (const Id row : rows) {
+        const Stretch own = list->of(row);
+        for (size_t at = 0; at < own.columns.size(); ++at) {
+          if (owners_[own.columns[at]] != none && leaves_.scale().working(own.values[at]) < end)
+            tied.push_back(own.columns[at]);
+        }
+      }
+      return tied;
+    }
     constexpr size_t side = 256;
-    const double end = columns.size() > 0 ? window.end() : 0;
-    std::vector<unsigned char> is_tied(columns.size());
-    const size_t work = leaves_.source().work((rows.size() + 8) * columns.size());
-    team_.run(blocks_of(columns.size(), side), work, [&](size_t task, Worker& worker) {
-      const Ids block = columns.slice(task * side, side);
+    const auto is_reached = [&](Id leaf) { return owners_[leaf] == none; };
+    apart.erase(std::remove_if(apart.begin(), apart.end(), is_reached), apart.end());
+    std::vector<unsigned char> is_tied(apart.size());
+    const size_t work = leaves_.source().work((rows.size() + 8) * apart.size());
+    team_.run(blocks_of(apart.size(), side), work, [&](size_t task, Worker& worker) {
+      const Ids block = Ids(apart).slice(task * side, side);
       const Tile tile{worker.tile.room<double>(side * side), side};
-      for (size_t top = 0; top < rows.size(); top += side) {
-        leaves_.read(rows.slice(top, side), block, tile, worker);
-        for (size_t i = 0; i < lesser(side, rows.size() - top); ++i) {
+      // In a wide tie, the first few rows reach everything.
+      for (size_t top = 0, height = 16, count = 0; top < rows.size() && count < block.size();
+           top += std::exchange(height, side)) {
+        leaves_.read(rows.slice(top, height), block, tile, worker);
+        for (size_t i = 0; i < lesser(height, rows.size() - top); ++i) {
           for_each_below(
               tile.row(i), block.size(), [end] { return end; },
-              [&](size_t at) { is_tied[task * side + at] = true; });
+              [&](size_t at) { count += !std::exchange(is_tied[task * side + at], true); });
         }
       }
     });
-    std::vector<Id> tied;
-    for (Id at = 0; at < columns.size(); ++at) {
-      if (is_tied[at]) tied.push_back(at);
+    for (size_t at = 0; at < apart.size(); ++at) {
+      if (is_tied[at]) tied.push_back(apart[at]);
     }
     return tied;
   }
@@ -143,6 +157,7 @@ class SingleByRank {
   DrawingOrder order_;
   Tree tree_;
   std::vector<Id> places_, binary_ids_, parents_;
+  std::vector<Id> owners_;  // of a leaf, its child in the node at hand, until a tie reaches that
 };
 
 }  // namespace multidendro::detail

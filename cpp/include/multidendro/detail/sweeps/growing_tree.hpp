@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "../../tree.hpp"
-#include "../base/basics.hpp"
+#include "../loop/nodes.hpp"
 
 namespace multidendro::detail {
 
@@ -42,6 +42,23 @@ struct GrowingTree {
       for (const Id id : kept) next.push_back((*values)[id]);
       values->swap(next);
     }
+  }
+
+  // Ends the tree, where all its clusters are tied with each other.
+  void join_all(const WorkingScale& scale, double distance, bool by_pairs) {
+    Tree part;
+    const auto add = [&](Ids children) {
+      add_node(part, children, static_cast<std::int64_t>(part.nodes() + 1), scale,
+               Window(scale, distance), {distance, distance});
+    };
+    std::vector<Id> all = first_ids(ids.size());
+    if (!by_pairs) return add(all), graft(part);
+    std::sort(all.begin(), all.end(), [&](Id a, Id b) { return places[a] < places[b]; });
+    for (size_t at = 1; at < all.size(); ++at) {
+      add(Ids(all).slice(at - 1, 2));
+      all[at] = static_cast<Id>(all.size() + at - 1);
+    }
+    graft(part);
   }
 };
 

@@ -35,14 +35,16 @@ class ListStore final : public Store {
         clusters_(clusters),
         team_(team),
         groups_(listing.only_connects ? TiedGroups(listing, sets.size()) : TiedGroups()),
-        lists_(blocks, std::move(listing.pairs), team),
+        lists_(blocks, std::move(listing.pairs), listing.is_whole ? listing.limit : not_a_number,
+               team),
         threshold_(listing.limit),
         horizon_(lesser(listing.limit, largest_double)),
         budget_(budget),
         successors_(first_ids(sets.size())),
         spreads_(sets.size()),
         listed_pairs_(2 * sets.size()) {
-    for (const LeafSet& set : sets.all) sizes_.push_back(static_cast<Id>(set.leaves.size()));
+    for (const LeafSet& set : sets.all)
+      sizes_.push_back(listing.is_whole ? 0 : static_cast<Id>(set.leaves.size()));
   }
 
   double horizon() const override { return horizon_; }
@@ -299,7 +301,7 @@ class ListStore final : public Store {
   double threshold_, horizon_;
   size_t budget_;
   std::vector<Id> successors_;   // a cluster itself while it lives, and then its parent
-  std::vector<Id> sizes_;        // in leaves
+  std::vector<Id> sizes_;        // in leaves that may have to be measured
   std::vector<double> spreads_;  // of a centroid's children, down to those that began the round
 
   std::vector<size_t> listed_pairs_;  // between the children of one node and of each target

@@ -1,10 +1,11 @@
-// The first sweep's short pairs and census, from the spatial index instead of from every pair.
+// The short pairs of points, from the spatial index instead of from every pair.
 #pragma once
 
 #include <vector>
 
 #include "../loop/leaf_distances.hpp"
 #include "../spatial/point_index.hpp"
+#include "blocks.hpp"
 #include "short_pairs.hpp"
 
 namespace multidendro::detail {
@@ -76,6 +77,48 @@ inline Census collect_near_pairs(const PointIndex& index, const LeafDistances& l
   const double most =
       index.search_far_pairs(0, team.caller(), [](Id, Id, double total) { return total; });
   return {{index.distance(totals.extent.low), index.distance(most)}, index.distance(totals.least)};
+}
+
+// The mean distance across two clusters, let alone the largest, is at least that of their centres.
+inline void collect_near_clusters(const Blocks& blocks, PairCollector& collector, Team& team) {
+  const auto& table = static_cast<const NumberTable&>(blocks.leaves().source());
+  const LeafSets& sets = blocks.sets();
+  const size_t width = table.width();
+  std::vector<double> cells(sets.size() * width);
+  double slack = 0;  // what rounding may have added to the distance of two centres
+  for (Id id = 0; id < sets.size(); ++id) {
+    double total = 0, largest = 0;
+    for (const Id leaf : sets[id].leaves) total += sets.leaf_weights[leaf];
+    for (const Id leaf : sets[id].leaves) {
+      for (size_t k = 0; k < width; ++k) {
+        cells[id * width + k] += sets.leaf_weights[leaf] / total * table.row(leaf)[k];
+        largest = greater(largest, std::abs(table.row(leaf)[k]));
+      }
+    }
+    slack = greater(slack, 8 * epsilon * largest * static_cast<double>(width * sets.size_of(id)));
+  }
+  const bool are_squares = table.metric() == Metric::sqeuclidean;
+  const NumberTable centres(cells.data(), sets.size(), width,
+                            are_squares ? Metric::euclidean : table.metric(), 2);
+  const PointIndex index(centres, first_ids(sets.size()), &team);
+  for_each_band(
+      team, "short pairs", sets.size(), 1000 * table.items(), [&](Id slot, Worker& worker) {
+        const double limit = greater(collector.limit(), 0.0);
+        const double beyond = total_beyond((are_squares ? std::sqrt(limit) : limit) + slack, index,
+                                           blocks.leaves().scale());
+        std::vector<Id> others;
+        const auto visit = [&](const double* totals, size_t node) {
+          for (size_t at = 0; at < index.rows_of(node).size(); ++at) {
+            if (totals[at] < beyond && node * bucket + at > slot)
+              others.push_back(index.rows_of(node)[at]);
+          }
+        };
+        index.search_near(index.point(slot).data(), beyond, visit, slot / bucket);
+        const Id row = index.row(slot);
+        double* distances = worker.tile.room<double>(others.size());
+        blocks.read({&row, 1}, others, {distances, 0}, worker);
+        collector.offer({row, others, distances}, worker);
+      });
 }
 
 }  // namespace multidendro::detail

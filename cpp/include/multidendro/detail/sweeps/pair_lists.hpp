@@ -17,8 +17,12 @@ class PairLists {
     double distance;
   };
 
-  PairLists(const Blocks& blocks, std::vector<ShortPair> pairs, Team& team)
-      : blocks_(blocks), lists_(2 * blocks.sets().size()), scratch_(team.size()) {
+  // `unlisted` is the distance of all other pairs, or NaN if they have to be measured.
+  PairLists(const Blocks& blocks, std::vector<ShortPair> pairs, double unlisted, Team& team)
+      : blocks_(blocks),
+        unlisted_(unlisted),
+        lists_(2 * blocks.sets().size()),
+        scratch_(team.size()) {
     const size_t count = blocks.sets().size();
     std::vector<Id> degrees(count);
     for (const ShortPair& pair : pairs) ++degrees[pair.first], ++degrees[pair.second];
@@ -71,19 +75,21 @@ class PairLists {
 
   // A listed distance always goes before a measured one, from which it may differ by rounding.
   void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
-    if (rows.size() > 2 && blocks_.read_leaves(rows, columns, out, worker)) return;
+    const bool measures = std::isnan(unlisted_);
+    if (measures && rows.size() > 2 && blocks_.read_leaves(rows, columns, out, worker)) return;
     Scratch& own = scratch_[worker.index];
     own.places.resize(lists_.size(), absent);
     for (Id j = 0; j < columns.size(); ++j) own.places[columns[j]] = j;
     for (size_t i = 0; i < rows.size();) {
       // Many small clusters are measured as one tile, whatever is listed of them.
       size_t small = 0;
-      while (i + small < rows.size() && blocks_.sets().size_of(rows[i + small]) <= 2) ++small;
+      while (measures && i + small < rows.size() && blocks_.sets().size_of(rows[i + small]) <= 2)
+        ++small;
       const bool as_tile = small > 2;
       if (as_tile) blocks_.read(rows.slice(i, small), columns, {out.row(i), out.stride}, worker);
       for (const size_t end = i + greater<size_t>(small, 1); i < end; ++i) {
         double* to = out.row(i);
-        if (!as_tile) std::fill_n(to, columns.size(), not_a_number);
+        if (!as_tile) std::fill_n(to, columns.size(), unlisted_);
         if (own.places[rows[i]] != absent) to[own.places[rows[i]]] = 0;
         double* const homes[] = {&own.unwanted, to};  // spares a branch that cannot be foreseen
         for (const Entry& entry : lists_[rows[i]]) {
@@ -91,7 +97,7 @@ class PairLists {
           const Id is_wanted = place != absent;
           homes[is_wanted][place * is_wanted] = entry.distance;
         }
-        if (!as_tile) measure_missing(rows[i], columns, to, worker);
+        if (measures && !as_tile) measure_missing(rows[i], columns, to, worker);
       }
     }
     for (const Id column : columns) own.places[column] = absent;
@@ -123,6 +129,7 @@ class PairLists {
   }
 
   const Blocks& blocks_;
+  double unlisted_;
   std::vector<std::vector<Entry>> lists_;
   mutable std::vector<Scratch> scratch_;
 };

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "../base/require.hpp"
+#include "../single/single.hpp"
 #include "fold.hpp"
 #include "setup.hpp"
 #include "short_pairs.hpp"
@@ -63,7 +64,7 @@ class PacketReader {
   std::string_view rest_;
 };
 
-enum class RemoteSweep { list_leaves, list_clusters, fold };
+enum class RemoteSweep { list_leaves, list_clusters, fold, span, widest };
 
 inline std::string request_for(RemoteSweep sweep, PairQuery query, const Blocks* blocks = nullptr) {
   Packet packet;
@@ -97,6 +98,22 @@ inline Census take_listing(std::string_view reply, PairCollector& collector, con
                         reader.get<double>()},
                 worker);
   return census;
+}
+
+inline std::string bytes_of(const Forest& forest) {
+  Packet packet;
+  packet.put(forest.parent);
+  packet.put(forest.height);
+  packet.put(forest.census);
+  return std::move(packet.bytes);
+}
+
+inline Forest take_forest(PacketReader& reader) {
+  Forest forest(0);
+  forest.parent = reader.get_vector<Id>();
+  forest.height = reader.get_vector<double>();
+  forest.census = reader.get<Census>();
+  return forest;
 }
 
 // Calls visit(row) for each row of the folded matrix that belongs to the part.
@@ -134,6 +151,12 @@ inline std::string serve(std::string_view request, const Linkage& linkage,
   PacketReader reader(request);
   const auto sweep = reader.get<RemoteSweep>();
   const auto query = reader.get<PairQuery>();
+  if (sweep == RemoteSweep::span) return bytes_of(spanning_forest(leaves, team, part));
+  if (sweep == RemoteSweep::widest) {
+    Packet packet;
+    packet.put(SingleLinkage(leaves, take_forest(reader)).widest(team, part));
+    return std::move(packet.bytes);
+  }
   PairCollector collector(query, leaves.count(), team.size());
   const auto offer = [&](const Stretch& stretch, Worker& worker) {
     collector.offer(stretch, worker);

@@ -22,6 +22,10 @@
 
 namespace multidendro::detail {
 
+inline bool is_plain_mean_or_largest(const Options& options) {
+  return options.method == Method::average || options.method == Method::complete;
+}
+
 inline Situation situation_of(const Proximities& source, const Options& options,
                               const Costs& costs) {
   Situation now{source.items(), source.is_stored() ? 0 : static_cast<double>(source.work(1))};
@@ -38,6 +42,10 @@ inline Situation situation_of(const Proximities& source, const Options& options,
   const bool never_shrinks =
       is_centroid(options.method) && now.dimensions > 0 && !costs.counts_as_stored(now);
   if (never_shrinks || is_single(options) || options.method == Method::flexible) now.left = 1;
+  if (options.until) now.goes_on = costs.until_goes_on;
+  now.has_index = is_plain_mean_or_largest(options) && !options.similarity &&
+                  can_be_indexed(source) && table->width() <= costs.indexed_dimensions &&
+                  !costs.counts_as_stored(now);
   return now;
 }
 
@@ -59,6 +67,10 @@ class Rounds {
   ~Rounds() { input_.read_from(source_); }
 
   Tree run() {
+    if (is_plain_mean_or_largest(options_) && weights_.size() > 1) {
+      if (const auto fill = input_.furthest_fill(team_))
+        return finish_on_list(*fill), std::move(grown_.tree);
+    }
     Situation now = situation_of(source_, options_, costs_);
     if (costs_.stores_first(now) && !setup_.send) store_if_dear();
     while (weights_.size() > 1 && finish_or_fold(now)) {
@@ -68,6 +80,8 @@ class Rounds {
   }
 
  private:
+  static constexpr double bytes_a_pair = 72;  // listed with a margin, and then in two lists
+
   struct Folded {
     Buffer memory;
     Condensed<double> matrix;
@@ -100,13 +114,17 @@ class Rounds {
     if (way == Way::centroids) return finish_on_centroids(nullptr), false;
 
     size_t wanted = costs_.wanted_pairs(now);
-    constexpr double bytes_a_pair = 72;  // listed with a margin, and then in two lists
-    if (setup_.limit_is_all) require_memory(bytes_a_pair * static_cast<double>(wanted));
-    Listing listing = sweeper().list_leaves(*leaves_, wanted);
+    // A round on centroids ends near half its limit.
+    const double reach = leaves_->scale().reach();
+    const double cap = rung_above(is_centroid(options_.method) ? greater(reach, 3 * reach) : reach);
+    Listing listing = sweeper().list_leaves(*leaves_, wanted, cap, [&](double pairs) {
+      if (setup_.limit_is_all) require_memory(bytes_a_pair * pairs);
+    });
     const std::optional<TermRange> range = leaves_->term_range(weights_);
     const Situation expected =
         now.after_round(expected_clusters(listing, now), listing.share_of(wanted));
-    if (!range || costs_.choose(expected) == Way::rows)
+    const bool may_end = cap < infinity && listing.limit == cap;
+    if (!range || (!may_end && costs_.choose(expected) == Way::rows))
       return finish_on_rows(nearest_in(listing)), false;
 
     GrowingTree grown = grown_;
@@ -115,16 +133,21 @@ class Rounds {
     for (;;) {
       const double least = listing.least;
       double listed = listing.share_of(wanted);
-      merge(std::move(listing), costs_.looked_up * Costs::pairs(now.leaves), blocks, sets, grown);
+      double next = merge(std::move(listing), costs_.looked_up * Costs::pairs(now.leaves), blocks,
+                          sets, grown);
       const auto left = [&] { return static_cast<double>(sets.size()); };
-      if (left() == now.clusters && costs_.choose(now.after_round(left(), listed)) == Way::round) {
-        merge_huge_tie(least, blocks, sets, grown);
+      const auto is_over = [&] { return leaves_->scale().is_beyond(next); };
+      if (!is_over() && left() == now.clusters &&
+          costs_.choose(now.after_round(left(), listed)) == Way::round) {
+        next = merge_huge_tie(least, now.has_index, blocks, sets, grown);
         listed = 1;
       }
+      if (is_over()) return grown_ = std::move(grown), false;
       now = now.after_round(left(), listed);
       way = sets.size() == 1 ? Way::fold : costs_.choose(now);
       if (way != Way::round) break;
-      listing = sweeper().list_clusters(blocks, wanted = costs_.wanted_pairs(now));
+      listing =
+          sweeper().list_clusters(blocks, wanted = costs_.wanted_pairs(now), cap, now.has_index);
     }
     if (way == Way::rows) return finish_on_rows({}), false;
     grown_ = std::move(grown);
@@ -154,30 +177,33 @@ class Rounds {
     return nearest;
   }
 
-  Tree run_loop(Store&& store, Clusters& clusters, const GrowingTree& grown) {
+  Merges run_loop(Store&& store, Clusters& clusters, const GrowingTree& grown) {
     return agglomerate(store, clusters, leaves_->scale(), team_, grown.places, ties_);
   }
 
-  void merge(Listing listing, double budget, const Blocks& blocks, LeafSets& sets,
-             GrowingTree& grown) {
-    if (listing.pairs.empty()) return;
+  // Returns `Merges::next`.
+  double merge(Listing listing, double budget, const Blocks& blocks, LeafSets& sets,
+               GrowingTree& grown) {
+    if (listing.pairs.empty()) return listing.limit;
     Clusters clusters(sets.weights(), options_.weighted);
-    const Tree part = run_loop(ListStore(*linkage_, blocks, sets, clusters, std::move(listing),
-                                         static_cast<size_t>(budget), team_),
-                               clusters, grown);
-    grown.graft(part, sets.renumber());
+    const Merges made = run_loop(ListStore(*linkage_, blocks, sets, clusters, std::move(listing),
+                                           static_cast<size_t>(budget), team_),
+                                 clusters, grown);
+    grown.graft(made.tree, sets.renumber());
+    return made.next;
   }
 
   // The tied pairs are too many to list, and enough of them to connect the groups will do: to merge
   // those at once, or to look for the pairs within each.
-  void merge_huge_tie(double least, const Blocks& blocks, LeafSets& sets, GrowingTree& grown) {
+  double merge_huge_tie(double least, bool has_index, const Blocks& blocks, LeafSets& sets,
+                        GrowingTree& grown) {
     const double end = Window(leaves_->scale(), least).end();
-    Listing listing = sweeper().list(blocks, {end, 0, /*only_connects=*/true});
+    Listing listing = sweeper().list(blocks, {end, 0, /*only_connects=*/true}, has_index);
     // A list that overflowed may have missed the least pair, and then these are not all tied.
-    if (listing.least < least) return merge_huge_tie(listing.least, blocks, sets, grown);
+    if (listing.least < least) return merge_huge_tie(listing.least, has_index, blocks, sets, grown);
     listing.only_connects = ties_.are_broken();
     if (!ties_.are_broken()) listing.limit = infinity;
-    merge(std::move(listing), ties_.are_broken() ? 0x1p62 : 0, blocks, sets, grown);
+    return merge(std::move(listing), ties_.are_broken() ? 0x1p62 : 0, blocks, sets, grown);
   }
 
   void fold(const Blocks& blocks) {
@@ -190,6 +216,24 @@ class Rounds {
     leaves_ = &folded_->leaves;
   }
 
+  // One round on all the listed pairs gets as far as `fill`, and there all that is left is tied.
+  void finish_on_list(double fill) {
+    const size_t count = as_list(source_)->count();
+    if (setup_.limit_is_all) require_memory(bytes_a_pair * static_cast<double>(count));
+    PairCollector collector({fill, count}, weights_.size(), team_.size());
+    input_.survey_near(fill, team_, [&](const Stretch& stretch, Worker& worker) {
+      collector.offer(stretch, worker);
+    });
+    Listing listing = collector.finish();
+    listing.is_whole = true;
+    LeafSets sets(weights_);
+    const Blocks unread(*linkage_, input_, sets, {}, 0);
+    const double next = merge(std::move(listing), 0x1p62, unread, sets, grown_);
+    if (sets.size() == 1 || input_.scale().is_beyond(next)) return;
+    ties_.were_met |= sets.size() > 2;
+    grown_.join_all(input_.scale(), next, ties_.are_broken());
+  }
+
   void finish_on_rows(std::vector<Nearest> known) {
     if (setup_.limit_is_all) require_memory(costs_.usual_rows * Costs::bytes(leaves_->count()));
     store_if_dear();
@@ -197,7 +241,8 @@ class Rounds {
     const double limit = lesser(spare_memory(), 0x1p62) * (setup_.limit_is_all ? 0.95 : 1);
     grown_.graft(run_loop(RowStore(*linkage_, *leaves_, clusters, team_, static_cast<size_t>(limit),
                                    std::move(known)),
-                          clusters, grown_));
+                          clusters, grown_)
+                     .tree);
   }
 
   // Of those sets of rows, or of the rows themselves.
@@ -206,10 +251,11 @@ class Rounds {
     const bool is_indexed = index_of(table, costs_, team_).has_value();
     Clusters clusters(weights_, options_.weighted);
     LiveCentroids live(table, sets, is_ward(options_.method), clusters, costs_, team_);
-    grown_.graft(is_indexed
-                     ? run_loop(NearCentroidStore(live, !ties_.are_broken(), clusters, team_),
-                                clusters, grown_)
-                     : run_loop(CentroidStore(live, clusters, team_), clusters, grown_));
+    const Merges made =
+        is_indexed ? run_loop(NearCentroidStore(live, !ties_.are_broken(), clusters, team_),
+                              clusters, grown_)
+                   : run_loop(CentroidStore(live, clusters, team_), clusters, grown_);
+    grown_.graft(made.tree);
   }
 
   // Stored or not, the distances have the same bits, so here the machine may decide.

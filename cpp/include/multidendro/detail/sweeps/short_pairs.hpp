@@ -46,6 +46,7 @@ struct Listing {
   bool is_capped = false;   // the next rung has too many
   double least = infinity;  // of the pairs that came, also if they had to be dropped
   bool only_connects = false;
+  bool is_whole = false;  // all other pairs are exactly at the limit
 
   double share_of(size_t wanted) const {
     return lesser(1.0, static_cast<double>(pairs.size()) / static_cast<double>(wanted));
@@ -80,9 +81,10 @@ struct Listing {
     return static_cast<size_t>(std::count(is_lone.begin(), is_lone.end(), true));
   }
 
-  // Lowers the limit to the threshold that counts. Returns false if that lies beyond it.
-  bool settle(size_t wanted) {
-    if (pairs.size() < wanted) return is_capped || limit == infinity;
+  // Lowers the limit to the threshold that counts, which is at most `cap`. Returns false if that
+  // lies beyond it.
+  bool settle(size_t wanted, double cap) {
+    if (pairs.size() < wanted) return is_capped || limit == cap;
     lower_to(rung_above(nth_distance(wanted - 1)));
     return true;
   }
@@ -96,7 +98,8 @@ class PairCollector {
         limit_(query.limit),
         batches_(workers) {
     listing_.limit = query.limit;
-    query.only_connects ? void(links_.emplace(clusters)) : listing_.pairs.reserve(room() + batch);
+    if (query.only_connects) links_.emplace(clusters);
+    if (!links_) listing_.pairs.reserve(lesser(room(), size_t{1} << 24) + batch);
   }
 
   double limit() const { return limit_.load(std::memory_order_relaxed); }
@@ -147,6 +150,8 @@ class PairCollector {
 
   void flush(Batch& own) {
     const std::lock_guard<std::mutex> lock(mutex_);
+    if (!links_ && listing_.pairs.size() + batch > listing_.pairs.capacity())
+      listing_.pairs.reserve(room() + batch);
     for (const ShortPair& pair : own.pairs) {
       if (pair.distance < listing_.limit) listing_.pairs.push_back(pair);
     }
@@ -165,16 +170,23 @@ class PairCollector {
   Listing listing_;
 };
 
-// A limit that very likely has `wanted` pairs below it, from some tiles of clusters taken at
-// random. It only saves work. `Distances` has read(rows, columns, tile, worker).
+struct Guess {
+  double limit;
+  double pairs;  // that will be listed
+};
+
+// A limit of at most `cap` that very likely has `wanted` pairs below it, from some tiles of
+// clusters taken at random. It only saves work. `Distances` has read(rows, columns, tile, worker).
 template <class Distances>
-double guess_limit(const Distances& distances, size_t clusters, size_t wanted, Team& team) {
+Guess guess_limit(const Distances& distances, size_t clusters, size_t wanted, double cap,
+                  Team& team) {
   constexpr size_t side = 32;
   constexpr double hits = 400, margin = 1.3;
   const double share =
       margin * static_cast<double>(wanted) / static_cast<double>(pairs_of(clusters));
   const auto tiles = static_cast<size_t>(hits / share) / (side * side) + 16;
-  if (share > 0.5 || tiles * side * side > pairs_of(clusters) / 4) return infinity;
+  if (share > 0.5 || tiles * side * side > pairs_of(clusters) / 4)
+    return {cap, static_cast<double>(wanted)};
   std::vector<double> sample(tiles * side * side);
   team.begin_stage("sampling", tiles);
   team.run(tiles, 10 * sample.size(), [&](size_t task, Worker& worker) {
@@ -196,7 +208,10 @@ double guess_limit(const Distances& distances, size_t clusters, size_t wanted, T
   const auto nth =
       sample.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(sample.size()));
   std::partial_sort(sample.begin(), nth + 1, sample.end());
-  return rung_above(*nth);
+  const auto below = std::lower_bound(sample.begin(), nth, cap) - sample.begin();
+  const double within = static_cast<double>(below) / static_cast<double>(sample.size());
+  return {lesser(rung_above(*nth), cap),
+          static_cast<double>(wanted) * lesser(1.0, margin * within / share)};
 }
 
 }  // namespace multidendro::detail

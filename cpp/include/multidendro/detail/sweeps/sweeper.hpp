@@ -15,43 +15,51 @@ class Sweeper {
   Sweeper(const Linkage& linkage, const Costs& costs, Team& team, SendSweep send)
       : linkage_(linkage), costs_(costs), team_(team), send_(std::move(send)) {}
 
-  // The first pass, which checks the input.
-  Listing list_leaves(LeafDistances& leaves, size_t wanted) const {
+  // The first pass, which checks the input. It lists no pair from `cap` on, and first tells
+  // `expect` how many it will.
+  template <class Expect>
+  Listing list_leaves(LeafDistances& leaves, size_t wanted, double cap, Expect expect) const {
     const size_t most = 2 * wanted;
-    const auto index =
-        send_ || leaves.repeats_rows() ? std::nullopt : index_of(leaves.source(), costs_, team_);
-    const std::vector<Id> order = leaves.source().handy_order();
-    for (double limit = guess_limit(leaves, leaves.count(), wanted, team_);; limit = infinity) {
+    const Proximities& source = leaves.source();
+    const Guess guess = guess_limit(leaves, leaves.count(), wanted, cap, team_);
+    expect(guess.pairs);
+    const auto index = leaves.repeats_rows() ? std::nullopt : index_of(source, costs_, team_);
+    // Whether it finds its short pairs or not, the census has to be the same.
+    const auto bounds = costs_.is_small(source.items()) ? std::nullopt : source.bounds();
+    for (double limit = guess.limit;; limit = cap) {
       PairCollector collector({limit, most}, leaves.count(), team_.size());
+      const auto offer = [&](const Stretch& stretch, Worker& worker) {
+        collector.offer(stretch, worker);
+      };
       Census census;
-      if (send_) {
-        census = list_remotely(request_for(RemoteSweep::list_leaves, {limit, most}), collector);
-      } else if (index) {
+      if (index) {
         census = collect_near_pairs(*index, leaves, collector, team_);
-      } else {
-        const auto offer = [&](const Stretch& stretch, Worker& worker) {
-          collector.offer(stretch, worker);
-        };
-        census = leaves.survey(team_, stage, {}, offer, order);
+      } else if (!bounds || !leaves.survey_near(limit, team_, offer)) {
+        census =
+            send_ ? list_remotely(request_for(RemoteSweep::list_leaves, {limit, most}), collector)
+                  : leaves.survey(team_, stage, {}, offer, source.handy_order());
       }
-      if (can_be_indexed(leaves.source())) set_typical_from_columns(leaves.source(), census);
-      if (leaves.review(census, team_)) return list_leaves(leaves, wanted);
+      if (can_be_indexed(source)) set_typical_from_columns(source, census);
+      if (leaves.review(bounds.value_or(census), team_))
+        return list_leaves(leaves, wanted, cap, expect);
       Listing listing = collector.finish();
-      if (listing.settle(wanted)) return listing;
+      if (listing.settle(wanted, cap)) return listing;
     }
   }
 
-  Listing list_clusters(const Blocks& blocks, size_t wanted) const {
-    for (double limit = guess_limit(blocks, blocks.sets().size(), wanted, team_);;
-         limit = infinity) {
-      Listing listing = list(blocks, {limit, 2 * wanted});
-      if (listing.settle(wanted)) return listing;
+  Listing list_clusters(const Blocks& blocks, size_t wanted, double cap, bool has_index) const {
+    for (double limit = guess_limit(blocks, blocks.sets().size(), wanted, cap, team_).limit;;
+         limit = cap) {
+      Listing listing = list(blocks, {limit, 2 * wanted}, has_index);
+      if (listing.settle(wanted, cap)) return listing;
     }
   }
 
-  Listing list(const Blocks& blocks, PairQuery query) const {
+  Listing list(const Blocks& blocks, PairQuery query, bool has_index) const {
     PairCollector collector(query, blocks.sets().size(), team_.size());
-    if (send_) {
+    if (has_index) {
+      collect_near_clusters(blocks, collector, team_);
+    } else if (send_) {
       list_remotely(request_for(RemoteSweep::list_clusters, query, &blocks), collector);
     } else {
       sweep_clusters(blocks, team_, stage, {}, [&](const Stretch& stretch, Worker& worker) {

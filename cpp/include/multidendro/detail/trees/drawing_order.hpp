@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "../../tree.hpp"
@@ -21,11 +22,16 @@ class DrawingOrder {
  public:
   explicit DrawingOrder(const Tree& tree) : order_(tree.leaves), size_(tree.leaves, 1) {
     const size_t nodes = tree.offsets.size() - 1;
+    start_.assign(tree.leaves + nodes, 1);
     for (size_t node = 0; node < nodes; ++node) {
       size_.push_back(0);
-      for (const Id child : children_of(tree, node)) size_.back() += size_[child];
+      for (const Id child : children_of(tree, node))
+        size_.back() += size_[child], start_[child] = 0;
     }
-    start_.resize(size_.size());
+    // The parts of a tree that was stopped early stand side by side.
+    for (Id cluster = 0, at = 0; cluster < start_.size(); ++cluster) {
+      if (start_[cluster] > 0) start_[cluster] = std::exchange(at, at + size_[cluster]);
+    }
     for (size_t node = nodes; node-- > 0;) {
       Id at = start_[tree.leaves + node];
       for (const Id child : children_of(tree, node)) {
