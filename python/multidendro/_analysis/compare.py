@@ -70,6 +70,7 @@ def compare_methods(
             if key not in prepared:
                 prepared[key] = job.prepare(given, metric, report)
             tree = job.cluster(prepared[key], members, report)
+            tree.require_whole("compare_methods")
             places = np.arange(len(tree.labels), dtype=np.int64)
             rows.append(measure_fit(tree, prepared[key], places, job.threads, report))
             details = ", ".join(

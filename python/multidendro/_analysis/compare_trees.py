@@ -39,6 +39,8 @@ def compare_trees(a: Multidendrogram, b: Multidendrogram) -> pd.Series:
     [0.46, 0.37, 2.0]
     """
     one, other = tree_record(a), tree_record(b)
+    for tree in (one, other):
+        tree.require_whole("compare_trees")
     places = matched_leaves(one, other)
     # Sums go over the items in the order of their labels, so that row order changes no bit.
     own = np.argsort(np.argsort(one.label_ranks, kind="stable"))

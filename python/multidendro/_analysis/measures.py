@@ -41,6 +41,7 @@ def measures(tree: Multidendrogram, data: Any) -> pd.Series:
     0.659
     """
     record = tree_record(tree)
+    record.require_whole("measures")
     with reporting(None) as report:
         items, places = matched_items(record, data, None, report)
         warn_of_other_data(record, items, places)

@@ -18,7 +18,7 @@ from .._data.condensed import Condensed, similarity_base
 from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import METRICS, Metric, measured_items, warn_of_alleles
-from .._tree.cut import METRIC_OF_GROUPS, cut_tree, nodes_by_k
+from .._tree.cut import METRIC_OF_GROUPS, cut_tree, nodes_by_k, require_reached
 from .._tree.matching import matched_items, places_in, warn_of_other_data
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import Tree, tree_record
@@ -109,8 +109,8 @@ def compare_cuts(
     data : DataFrame, Series, array or Dist
         What the tree was made from. Labelled data are matched by label.
     k : int or sequence of int, optional
-        The largest number of groups, by default 20; or the numbers themselves. Those that a tie
-        skips have no row.
+        The largest number of groups, by default 20, or 19 more than the tree has parts; or the
+        numbers themselves. Those that a tie skips, or that `until` did not reach, have no row.
 
     Returns
     -------
@@ -134,14 +134,18 @@ def cuts_compared(
     tree: Tree, data: Any, k: Any, threads: int, report: Report | None
 ) -> pd.DataFrame:
     formed, n = nodes_by_k(tree.nodes), tree.nodes.n_leaves
+    parts = len(tree.nodes.roots)
     if isinstance(k, Iterable) and not isinstance(k, str):
         wanted = {check_whole("k", each, 1) for each in k}
     else:
-        wanted = set(range(1, min(n, _USUAL_K if k is None else check_whole("k", k, 1)) + 1))
+        most = parts - 1 + _USUAL_K if k is None else check_whole("k", k, 1)
+        wanted = set(range(1, min(n, most) + 1))
+    if wanted:
+        require_reached(tree, max(wanted))
     if not (counts := [each for each in formed if each in wanted]):
         raise ValueError("none of those k exists in this tree; see its possible_k")
     # One group comes first in any case, for the total sum of squares.
-    groups = cut_tree(tree, [1, *counts]).to_numpy().T - 1
+    groups = np.vstack([np.zeros(n, np.int64), cut_tree(tree, counts).to_numpy().T - 1])
     items, places = matched_items(tree, data, None, report)
     warn_of_other_data(tree, items, places)
     widths, _, squares = _sweep(items, places, groups, threads, report)

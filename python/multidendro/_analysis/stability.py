@@ -146,6 +146,7 @@ def stability(
     (1.0, [1, 1, 1, 2, 2])
     """
     record = tree_record(tree)
+    h = record.recipe.until if k is None and h is None else h
     if any(isinstance(value, Iterable) for value in (k, h)):
         raise ValueError("stability looks at one cut: give a single k or h")
     if k is not None:
@@ -183,7 +184,9 @@ def stability_of_cuts(
     sizes = sizes_again(tree, members, items.labels)
     warn_of_other_data(tree, items, places, sizes)
     breaks_ties = how.resample == "order" or tree.recipe.tiebreak is not None
-    job = Job.of_recipe(tree.recipe, 1, tiebreak="data" if breaks_ties else None)
+    # A repeat may have to go further than the tree did to reach a k.
+    until = tree.recipe.until if tree.nodes.is_in_parts and not any(x.k for x in cuts) else None
+    job = Job.of_recipe(tree.recipe, 1, "data" if breaks_ties else None, until)
     items = job.stored_if_dear(items, cores, report)
 
     # Repeats draw from an order that the data decide, and so does all that follows.
@@ -234,7 +237,7 @@ def _votes(
         as_the_tree = replace(again, recipe=tree.recipe)  # to be cut in the same precision
         groups = np.zeros((len(cuts), n), np.min_scalar_type(n))
         for row, cut in zip(groups, cuts, strict=True):
-            k = None if cut.k is None else min(cut.k, len(drawn))
+            k = cut.k and max(min(cut.k, len(drawn)), len(again.nodes.roots))
             found = cut_tree(as_the_tree, k, cut.h, ties="fewer", bound=cut.bound).to_numpy()
             row[drawn] = pd.factorize(found[leaves])[0] + 1
         return groups, again.recipe.broken_ties != 0

@@ -165,7 +165,7 @@ class _Repeater:
             )
         sizes, order = sizes_again(tree, members, items.labels), None
         warn_of_other_data(tree, items, places, sizes)
-        job = Job.of_recipe(tree.recipe, 1, tiebreak=tree.recipe.tiebreak and "data")
+        job = Job.of_recipe(tree.recipe, 1, tree.recipe.tiebreak and "data")
         if job.tiebreak is not None:
             order = data_order(items.source.open(), items, sizes, threads, report).items
         keys = random_keys(len(places))

@@ -117,6 +117,8 @@ def warn_of_chain(tree: Tree) -> None:
 def _is_flat(items: Items, tree: Tree) -> bool:
     """Whether all the proximities are tied."""
     nodes = tree.nodes
+    if nodes.is_in_parts:
+        return False
     if tree.recipe.tiebreak is None:
         return nodes.n_leaves > 2 and len(nodes) == 1 and nodes.far[0] == nodes.height[0]
     if tree.recipe.broken_ties == 0:

@@ -19,6 +19,7 @@ def hclust_multi(
     *,
     kind: str = "auto",
     metric: Metric | None = None,
+    until: float | None = None,
     rtol: float = 1e-10,
     atol: float = 0.0,
     digits: int | None = None,
@@ -46,6 +47,9 @@ def hclust_multi(
     metric : str or function, optional
         For observations: anything that `dist` takes. The default is "euclidean", or "sqeuclidean"
         for "centroid" and "median".
+    until : float, optional
+        Stop before the first step beyond this height: above it, or for similarities below. The
+        tree may then be in parts, which `cutree()` gives as groups.
     rtol, atol : float
         A distance d is tied with the smallest one, h, if ``d <= h + atol + rtol * abs(h)``.
     digits : int, optional
@@ -87,7 +91,7 @@ def hclust_multi(
     1        1    2.0    4.0  2.666667           3     3
     2        2    5.0    5.0  5.000000           2     4
     """
-    job = Job(method, None, threads, rtol=rtol, atol=atol, digits=digits,
+    job = Job(method, None, threads, until=until, rtol=rtol, atol=atol, digits=digits,
               weighted=weighted, alpha=alpha, beta=beta, power=power)  # fmt: skip
     return tree_face(job.run(data, kind, metric, members, progress, client))
 
@@ -98,6 +102,7 @@ def hclust(
     *,
     kind: str = "auto",
     metric: Metric | None = None,
+    until: float | None = None,
     tiebreak: str = "order",
     members: Any = None,
     weighted: bool = False,
@@ -116,7 +121,9 @@ def hclust(
         "order" breaks ties by the order of the rows, as R does, and holds the distance matrix.
         "data" breaks them by an order that only the data decide, so shuffling the rows or the
         columns changes nothing; it needs no more memory than `hclust_multi`, and takes a `client`.
-    data, method, kind, metric, members, weighted, alpha, beta, power, threads, progress, client
+    data, method, kind, metric, until, members, weighted, alpha, beta, power
+        As in `hclust_multi`.
+    threads, progress, client
         As in `hclust_multi`.
 
     Returns
@@ -136,5 +143,6 @@ def hclust(
     ((-1, -2), (-3, 1))
     """
     breaks = check_choice("tiebreak", tiebreak, TIEBREAKS)
-    job = Job(method, breaks, threads, weighted=weighted, alpha=alpha, beta=beta, power=power)
+    job = Job(method, breaks, threads, until=until,
+              weighted=weighted, alpha=alpha, beta=beta, power=power)  # fmt: skip
     return tree_face(job.run(data, kind, metric, members, progress, client))

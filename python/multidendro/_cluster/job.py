@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import _core
 from .._base.advice import advise
-from .._base.checks import check_choice
+from .._base.checks import check_choice, check_number
 from .._base.errors import AdvisingError
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
@@ -21,7 +21,7 @@ from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import Metric, Minkowski, measured_items, takes_only_numbers, warn_of_alleles
 from .._tree.nodes import Nodes
-from .._tree.record import PRECISIONS, UNKNOWN_METHOD, Recipe, Tree
+from .._tree.record import PRECISIONS, UNKNOWN_METHOD, Recipe, Tree, widened
 from . import cautions, plan
 from .members import member_sizes
 from .methods import TOLERANCES, check_keywords, engine_options, find_linkage
@@ -35,11 +35,19 @@ class Job:
     """`tiebreak` says how ties are broken; None merges them."""
 
     def __init__(
-        self, method: str, tiebreak: str | None, threads: int | None, **keywords: Any
+        self,
+        method: str,
+        tiebreak: str | None,
+        threads: int | None,
+        *,
+        until: float | None = None,
+        **keywords: Any,
     ) -> None:
         self.linkage = find_linkage(method)
         self.threads = thread_count(threads)
         self.tiebreak = None if tiebreak is None else check_choice("tiebreak", tiebreak, TIEBREAKS)
+        self.until = None if until is None else check_number("until", until, finite=False)
+        self._precision = "float64"  # of the data, once they are known
         self._spelling = method
         self._chosen = check_keywords(self.linkage, keywords)
         self._settings = {"method": self.linkage.method, **self._chosen, **self.linkage.fixed}
@@ -49,14 +57,20 @@ class Job:
             raise AdvisingError(advise(template, given[0], "tiebreak"))
 
     @classmethod
-    def of_recipe(cls, recipe: Recipe, threads: int, *, tiebreak: str | None = None) -> Job:
-        """The job that made a tree or, with `tiebreak`, its pair-group counterpart."""
+    def of_recipe(
+        cls, recipe: Recipe, threads: int, tiebreak: str | None, until: float | None = None
+    ) -> Job:
+        """The job that made a tree or, with `tiebreak`, its pair-group counterpart. It goes on to
+        the root unless it is given an `until` of its own.
+        """
         if recipe.method == UNKNOWN_METHOD:
             raise ValueError("the tree does not know its method; give from_scipy the method")
         tiebreak = tiebreak or recipe.tiebreak
         unused = ("tiebreak", *(TOLERANCES if tiebreak else ()))
         keywords = {name: value for name, value in recipe.options.items() if name not in unused}
-        return cls(recipe.method, tiebreak, threads, **keywords)
+        job = cls(recipe.method, tiebreak, threads, until=until, **keywords)
+        job._precision = recipe.precision
+        return job
 
     @property
     def default_metric(self) -> str:
@@ -102,10 +116,9 @@ class Job:
                     )
                 )
         with reporting(progress) as report:
-            tree = self.cluster(self.prepare(given, metric, report, axis), members, report, client)
-        if (precision := _precision(given, tree)) != tree.recipe.precision:
-            tree = replace(tree, recipe=replace(tree.recipe, precision=precision))
-        return tree
+            items = self.prepare(given, metric, report, axis)
+            self._precision = _precision(given, items)
+            return self.cluster(items, members, report, client)
 
     def prepare(
         self,
@@ -160,7 +173,9 @@ class Job:
         return plan.stored_if_dear(items, self._options(items, None), threads, report)
 
     def _options(self, items: Items, sizes: Floats | None) -> _core.Options:
-        own = {"similarity": items.kind == "similarity", "threads": self.threads}
+        sign = -1 if items.kind == "similarity" else 1
+        until = None if self.until is None else sign * widened(sign * self.until, self._precision)
+        own = {"similarity": sign < 0, "threads": self.threads, "until": until}
         members = [] if sizes is None else sizes.tolist()
         return engine_options({**self._settings, **own, "members": members})
 
@@ -175,7 +190,8 @@ class Job:
         needs_order, found = self.tiebreak == "data" and ranks is None, {}
         if needs_order and client is None:
             items = self.stored_if_dear(items, self.threads, report)
-        source, settings = items.source.open(), self._settings | {"members": options.members}
+        source = items.source.open()
+        settings = self._settings | {"members": options.members, "until": options.until}
         remote = None if client is None else Remote(client, items.source, source, settings, report)
         with items.explained():
             if needs_order:
@@ -213,16 +229,17 @@ class Job:
         has_power = items.kind == "observations" and items.p != 2
         metric = str(Minkowski(items.p)) if has_power else items.dist_method
         recipe = Recipe(self._function, self.linkage.name, metric, items.kind, base, options)
+        recipe = replace(recipe, precision=self._precision, until=self.until)
         if self.tiebreak is not None and not result["met_tie"]:
             recipe = replace(recipe, broken_ties=len(result["arbitrary"]))
         return Tree(nodes, items.labels, recipe)
 
 
-def _precision(given: Condensed | pd.DataFrame, tree: Tree) -> str:
+def _precision(given: Condensed | pd.DataFrame, items: Items) -> str:
     """The coarsest type among the numbers that the heights come from."""
     if isinstance(given, Condensed):
         types = {given.values.dtype}
-    elif takes_only_numbers(str(tree.recipe.dist_method).partition(",")[0]):
+    elif takes_only_numbers(str(items.dist_method)):
         types = set(given.dtypes.tolist())
     else:
         types = set()

@@ -34,7 +34,8 @@ def cophenetic(tree: TreeFace, fusion: Fusion = "height") -> Dist:
     """
     record = tree_record(tree)
     nodes, n = record.nodes, record.nodes.n_leaves
-    heights = record.fusion(fusion)
+    record.require_whole("cophenetic")
+    heights = record.finite_fusion(fusion)
     require_cophenetic(n)
     with reporting(None) as report:
         source = _core.cophenetic(n, nodes.offsets, nodes.children, heights)

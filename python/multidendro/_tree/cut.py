@@ -13,7 +13,7 @@ from .._base.checks import check_choice, check_number, check_whole
 from .._base.errors import AdvisingError, ChainWarning, warn
 from .._base.types import Flags, Integers
 from .nodes import Nodes
-from .record import Tree, TreeFace, tree_record
+from .record import Tree, TreeFace, tree_record, widened
 
 TIES = ("raise", "fewer", "more")
 BREAK_TIES = advise("{}", ("tiebreak", "data"), in_python='hclust with tiebreak="data"')
@@ -41,6 +41,7 @@ def cutree(
         The number of groups. It exists only between two steps: see `tree.possible_k`.
     h : float or sequence of float, optional
         The height of the cut, inclusive. A group is a largest subtree with no node beyond `h`.
+        With neither `k` nor `h`, it is the tree's `until`.
     ties : {"raise", "fewer", "more"}
         What to do with a `k` that a tie skips: raise, or take the nearest possible one. Under
         "fewer", a `k` above the number of items gives that number.
@@ -70,6 +71,7 @@ def cutree(
     [1, 2, 3, 4]
     """
     record = tree_record(tree)
+    h = record.recipe.until if k is None and h is None else h
     groups = cut_tree(record, k, h, ties=ties, bound=bound, numbering=numbering)
     if h is not None and bound == "height":
         warn_of_wide_groups(record, groups.columns if groups.ndim == 2 else [h])
@@ -89,16 +91,16 @@ def warn_of_wide_groups(tree: Tree, heights: Iterable[Any], *, has_bound: bool =
     is_complete = recipe.method == "complete" or recipe.options.get("power") == tree.sign * np.inf
     if not is_complete or np.array_equal(nodes.far, nodes.height):
         return
-    reach = np.concatenate([np.full(nodes.n_leaves, -np.inf), tree.sign * nodes.far])
-    widths = -nodes.minima(-reach)
+    reach = tree.sign * nodes.far
     for h in heights:
-        own = widths[group_roots(nodes, joined_at_h(tree, h, "height"))]
-        if count := int((own > _limit(tree, h)).sum()):
+        joined = joined_at_h(tree, h, "height")
+        if (is_wide := joined & (reach > _limit(tree, h))).any():
+            count = len(np.unique(_groups(nodes, joined)[nodes.n_leaves :][is_wide]))
             how_far = "similarities down to" if tree.is_similarity else "distances up to"
             warn(
                 f"the cut at {float(h):g} goes through ties, which leaves {count:,} "
                 f"group{'s' * (count > 1)} wider than that, with {how_far} "
-                f"{tree.sign * own.max():.4g}. For groups that keep within it, use "
+                f"{tree.sign * reach[is_wide].max():.4g}. For groups that keep within it, use "
                 + (advise("{} or ", ("bound", "interval"), in_python=_BOUND) if has_bound else "")
                 + BREAK_TIES,
                 ChainWarning,
@@ -125,7 +127,7 @@ def cut_tree(
 
     def cut(value: Any) -> Integers:
         joined = joined_at_k(tree, value, ties) if h is None else joined_at_h(tree, value, bound)
-        return _number(tree, group_roots(tree.nodes, joined), numbering)
+        return numbered(tree, _groups(tree.nodes, joined)[: tree.nodes.n_leaves], numbering)
 
     name, wanted = ("k", k) if h is None else ("h", h)
     if isinstance(wanted, np.ndarray):
@@ -146,10 +148,16 @@ def nodes_by_k(nodes: Nodes) -> dict[int, int]:
     return dict(zip(groups.tolist(), formed.tolist(), strict=True))
 
 
+def require_reached(tree: Tree, k: int) -> None:
+    if k < (parts := len(tree.nodes.roots)):
+        raise tree.stopped_short(f"k={k} needs more merges", f"ask for at least {parts:,}, or ")
+
+
 def joined_at_k(tree: Tree, k: object, ties: str) -> Flags:
     """Which nodes lie within one of `k` groups."""
     n = tree.nodes.n_leaves
     count = min(n, check_whole("k", k, 1, None if ties == "fewer" else n))
+    require_reached(tree, count)
     formed = nodes_by_k(tree.nodes)
     if count not in formed:
         fewer = max(other for other in formed if other < count)
@@ -170,14 +178,19 @@ def joined_at_k(tree: Tree, k: object, ties: str) -> Flags:
 
 def _limit(tree: Tree, h: object) -> float:
     """A cut at `h` takes in what only rounding puts beyond it."""
-    limit = tree.sign * check_number("h", h, finite=False)
-    return limit + tree.noise * abs(limit) if np.isfinite(limit) else limit
+    height, recipe = check_number("h", h, finite=False), tree.recipe
+    reached = np.inf if recipe.until is None else tree.sign * recipe.until
+    if tree.nodes.is_in_parts and tree.sign * height > widened(reached, recipe.precision):
+        raise tree.stopped_short(f"a cut at {height:.12g} needs more merges", "cut within it, or ")
+    return widened(tree.sign * height, recipe.precision)
 
 
 def joined_at_h(tree: Tree, h: object, bound: str) -> Flags:
     """Which nodes have nothing beyond `h` in their subtree."""
     nodes = tree.nodes
     within = tree.sign * (nodes.far if bound == "interval" else nodes.height) <= _limit(tree, h)
+    if not (np.append(within, False)[nodes.parent[nodes.n_leaves :]] & ~within).any():
+        return within
     return nodes.minima(np.concatenate([np.ones(nodes.n_leaves, bool), within]))[nodes.n_leaves :]
 
 
@@ -188,10 +201,13 @@ def group_roots(nodes: Nodes, joined: Flags) -> Integers:
     return roots[np.argsort(nodes.start[roots])]
 
 
-def _number(tree: Tree, roots: Integers, numbering: str) -> Integers:
-    nodes = tree.nodes
-    groups = np.repeat(np.arange(len(roots)), nodes.size[roots])[nodes.start[: nodes.n_leaves]]
-    return numbered(tree, groups, numbering)
+def _groups(nodes: Nodes, joined: Flags) -> Integers:
+    """For each cluster, the last one on its way up through the `joined` nodes."""
+    n, goes_up = nodes.n_leaves, np.append(joined, False)[nodes.parent]
+    above = np.where(goes_up, n + nodes.parent, np.arange(len(goes_up)))
+    while not np.array_equal(further := above[above[n:]], above[n:]):
+        above[n:] = further
+    return np.take(above, above)
 
 
 def numbered(tree: Tree, groups: Integers, numbering: str) -> Integers:

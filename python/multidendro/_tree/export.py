@@ -24,8 +24,8 @@ def _heights(tree: Tree, fusion: str = "height") -> Floats:
 
 
 def to_scipy(tree: Tree, fusion: str) -> Floats:
-    nodes, n = tree.nodes, tree.nodes.n_leaves
-    heights = _heights(tree, fusion)
+    nodes, n = tree.nodes.joined_at(np.inf), tree.nodes.n_leaves
+    heights = np.append(_heights(tree, fusion), np.inf)
     # A node's first child starts its run of rows, and each further child is joined by one row.
     last_row = nodes.offsets[1:] - np.arange(len(nodes)) - 2
     ids = np.concatenate([np.arange(n), n + last_row])[nodes.children]
@@ -47,7 +47,7 @@ def to_r(tree: Tree) -> str:
     merge = [f"{x}L" for x in np.where(ids < n, -ids - 1, ids - n + 1)]
     parts = {
         "merge": f"matrix({_r_vector(merge)}, ncol = 2L)",
-        "height": _r_vector([_number(x) for x in linkage[:, 2].tolist()]),
+        "height": _r_vector([_number(x).replace("inf", "Inf") for x in linkage[:, 2].tolist()]),
         "order": _r_vector([f"{x + 1}L" for x in tree.nodes.order]),
         "labels": _r_vector([_r_string(label_text(label)) for label in tree.labels]),
         "method": _r_string(tree.recipe.method),
@@ -80,13 +80,15 @@ def _number(value: float) -> str:
 def to_newick(tree: Tree, halve: bool, node_labels: object = None) -> str:
     nodes, n = reordered(tree, "canonical").nodes, tree.nodes.n_leaves
     heights = np.concatenate([np.zeros(n), _heights(tree)])
-    lengths = ((heights[n + nodes.parent[:-1]] - heights[:-1]) / (2 if halve else 1)).tolist()
-    branches = [*(f":{_number(length)}" for length in lengths), ";"]
+    lengths = ((heights[n + nodes.parent] - heights) / (2 if halve else 1)).tolist()
+    branches = [f":{_number(length)}" for length in lengths]
+    for root in nodes.roots.tolist():
+        branches[root] = ";\n"
     names = [_newick_name(label_text(label)) for label in tree.labels]
     names += [_newick_name(text) if text else "" for text in node_texts(tree, node_labels)]
     families = list(nodes.families())
     parts: list[str] = []
-    pending: list[int | str] = [len(heights) - 1]
+    pending: list[int | str] = nodes.roots[::-1].tolist()
     while pending:
         item = pending.pop()
         if isinstance(item, str):
@@ -98,7 +100,7 @@ def to_newick(tree: Tree, halve: bool, node_labels: object = None) -> str:
             for child in reversed(families[item - n]):
                 pending += [child, ","]
             pending[-1] = "("
-    return "".join(parts)
+    return "".join(parts).removesuffix("\n")
 
 
 def _newick_name(text: str) -> str:

@@ -49,6 +49,7 @@ def pruned(tree: Tree, is_kept: Flags) -> Tree:
         np.unique(nodes.step[old], return_inverse=True)[1].astype(np.int64) + 1,
         height,
         *(np.where(widths > 2, values[old], height) for values in (nodes.far, nodes.natural)),
+        ids[[heirs[root] for root in nodes.roots.tolist() if heirs[root] >= 0]],
     )
     is_thinned = tree.recipe.is_pruned or bool((part.size[count:] < nodes.size[n + old]).any())
     recipe = replace(tree.recipe, broken_ties=None, is_pruned=is_thinned)
@@ -57,10 +58,14 @@ def pruned(tree: Tree, is_kept: Flags) -> Tree:
 
 def joined_at_root(tree: Tree, own: Integers, others: Integers, labels: pd.Index) -> Tree:
     """A tree on `labels`, in which the leaves stand at `own`, and `others` join above everything
-    and are drawn last. A binary tree stays binary.
+    and are drawn last. A binary tree stays binary, and one in parts gets them as further parts.
     """
     nodes, n = tree.nodes, len(labels)
     ids = np.concatenate([own, n + np.arange(len(nodes))])
+    if nodes.is_in_parts:
+        roots = np.append(ids[nodes.roots], others)
+        grown = replace(nodes, n_leaves=n, children=ids[nodes.children], roots=roots)
+        return replace(tree, nodes=grown, labels=labels)
     is_binary = tree.recipe.tiebreak is not None
     arrivals = [[x] for x in others] if is_binary or not len(others) else [list(others)]
     below = [ids[-1], *range(n + len(nodes), n + len(nodes) + len(arrivals))]

@@ -16,6 +16,8 @@ from .cut import group_roots
 from .nodes import Nodes
 from .record import Tree
 
+_OVERHANG = 0.1  # of what has no end, as a share of the heights
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -27,15 +29,27 @@ class Layout:
     place: Floats  # of each cluster that is drawn
     height: Floats  # of each cluster that is drawn
     shift: Floats  # of each tip, by the gaps before it
+    far: Floats  # of each node's band; an endless one goes beyond all else
+    end: float | None  # of the stems of the roots, if the tree is in parts
+    until: float | None  # that end, if it is a height at which the run stopped
+
+    @property
+    def note(self) -> str:
+        """What a drawing says of a tree in parts."""
+        how_far = "" if self.until is None else f" by {self.until:.6g}"
+        return f"{len(self.nodes.roots):,} parts, not joined{how_far}"
 
     @property
     def branches(self) -> Integers:
-        """The clusters that have a stem: all that are drawn but the root."""
+        """The clusters that have a stem: all that are drawn but a lone root."""
         drawn: Integers = np.concatenate([self.tips, self.forks + self.nodes.n_leaves])
-        return np.compress(self.nodes.parent[drawn] >= 0, drawn)
+        return np.compress((self.nodes.parent[drawn] >= 0) | self.nodes.is_in_parts, drawn)
 
     def parent_height(self, clusters: Integers) -> Floats:
-        return self.height[self.nodes.n_leaves + self.nodes.parent[clusters]]
+        """Where each stem ends."""
+        parent, end = self.nodes.parent[clusters], self.base if self.end is None else self.end
+        loose = self.sign * np.maximum(self.sign * end, self.sign * self.height[clusters])
+        return np.where(parent < 0, loose, self.height[self.nodes.n_leaves + parent])
 
     def is_reversed(self, clusters: Integers) -> Flags:
         """Whether each stem runs away from the root, by more than rounding."""
@@ -64,7 +78,7 @@ class Layout:
 
     def bands(self) -> Floats:
         forks = self.banded
-        return rectangles(*self.spans(forks), self.nodes.height[forks], self.nodes.far[forks])
+        return rectangles(*self.spans(forks), self.nodes.height[forks], self.far[forks])
 
     @property
     def collapsed(self) -> Integers:
@@ -84,8 +98,9 @@ class Layout:
         """The heights that the drawing spans: at the leaves' end, then at the root's."""
         drawn = [self.height[self.tips], self.height[self.nodes.n_leaves + self.forks]]
         if bands:
-            drawn += [self.nodes.height[self.forks], self.nodes.far[self.forks]]
-        values = self.sign * np.append(np.concatenate(drawn), self.base)
+            drawn += [self.nodes.height[self.forks], self.far[self.forks]]
+        ends = [self.base] if self.end is None else [self.base, self.end]
+        values = self.sign * np.append(np.concatenate(drawn), ends)
         near, far = float(values.min()), float(values.max())
         return self.sign * near, self.sign * (far if far > near else near + max(1, abs(near)))
 
@@ -112,13 +127,24 @@ def lay_out(
     for fork, first, last in zip(forks.tolist(), firsts.tolist(), lasts.tolist(), strict=True):
         place[n + fork] = (place[first] + place[last]) / 2
 
-    base, values = tree.recipe.base, tree.fusion(fusion)
+    base, values = tree.recipe.base, tree.finite_fusion(fusion)
+    until = tree.recipe.until if nodes.is_in_parts else None
+    until = until if until is not None and np.isfinite(until) else None
+    known = tree.sign * np.concatenate(
+        [[base, base if until is None else until], nodes.height, nodes.far]
+    )
+    known = known[np.isfinite(known)]
+    beyond = tree.sign * float(known.max() + (_OVERHANG * np.ptp(known) or 1))
+    end = beyond if nodes.is_in_parts and until is None else until
+    far = np.where(np.isinf(nodes.far), beyond, nodes.far)
     height = np.concatenate([np.full(n, base), values])
     if hang is not None and hang >= 0 and len(nodes):
         drop = hang * np.abs(values - base).max()
-        above = tree.sign * (values[nodes.parent[:n]] - base)
+        above = tree.sign * (np.append(values, base)[nodes.parent[:n]] - base)
         height[:n] = base + tree.sign * np.maximum(above - drop, np.minimum(above, 0))
-    return Layout(nodes, base, tree.sign, tips, forks, np.array(place), height, shift)
+    return Layout(
+        nodes, base, tree.sign, tips, forks, np.array(place), height, shift, far, end, until
+    )
 
 
 def cut_height(layout: Layout, joined: Flags) -> float | None:

@@ -73,7 +73,9 @@ def warn_of_other_data(
         heights *= (2 * one * other / (one + other)) ** (0.5 if recipe.method == "ward.D2" else 1)
     lower, upper = tree.lower[nodes.owner[at]], tree.upper[nodes.owner[at]]
     # The data may have been through float32 on one of their two ways here.
-    slack = noise(np.abs(nodes.far).max(), np.float32) + max(rtol, tree.noise) * np.abs(heights)
+    slack = noise(np.abs(np.nan_to_num(nodes.far, posinf=0, neginf=0)).max(), np.float32) + max(
+        rtol, tree.noise
+    ) * np.abs(heights)
     slack += atol + 10**-digits / 2
     if (misses := np.flatnonzero((heights < lower - slack) | (heights > upper + slack))).size:
         first = misses[0]

@@ -115,9 +115,14 @@ class Multidendrogram(TreeFace):
         return self._record.recipe.kind
 
     @property
+    def until(self) -> float | None:
+        """The height at which the run was to stop, which may leave the tree in parts; or None."""
+        return self._record.recipe.until
+
+    @property
     def is_binary(self) -> bool:
         """Whether every node has two children."""
-        return len(self._record.nodes) == self._record.nodes.n_leaves - 1
+        return bool((self._record.nodes.n_children == 2).all())
 
     @property
     def intervals(self) -> pd.DataFrame:
@@ -311,6 +316,8 @@ class Multidendrogram(TreeFace):
     def to_scipy(self, fusion: Fusion = "height") -> Floats:
         """A SciPy linkage matrix, in which a wide node is a run of rows at one height.
 
+        The format needs one root, so the parts of a tree that stopped early join at infinity.
+
         Parameters
         ----------
         fusion : {"height", "lower", "upper", "natural"}
@@ -325,7 +332,7 @@ class Multidendrogram(TreeFace):
         return export.to_scipy(self._record, fusion)
 
     def to_newick(self, *, halve: bool = True, node_labels: pd.Series | None = None) -> str:
-        """Newick text with real multifurcations, in canonical order.
+        """Newick text with real multifurcations, in canonical order; one line for each part.
 
         Parameters
         ----------
@@ -344,7 +351,7 @@ class Multidendrogram(TreeFace):
         return export.to_newick(self._record, halve, node_labels)
 
     def to_r(self) -> str:
-        """Text that R's `dget` reads as an `hclust` object.
+        """Text that R's `dget` reads as an `hclust` object. Parts join at `Inf`.
 
         Examples
         --------

@@ -28,7 +28,7 @@ def optimally_ordered(
     # Equally good orders are told apart by the order that the data decide.
     named = replace(items, labels=tree.labels[np.argsort(places)])
     ranks = np.argsort(data_order(items.source.open(), named, None, threads, report).items)[places]
-    nodes = tree.nodes.sorted_by(tree.nodes.leaf_minima(ranks))
+    nodes = tree.nodes.sorted_by(tree.nodes.leaf_minima(ranks)).joined_at(np.nan)
 
     def square_as_drawn(drawn: Nodes) -> Floats:
         square = items.take(places[drawn.order]).condense(threads, report).square()
@@ -38,7 +38,8 @@ def optimally_ordered(
     if (nodes.n_children > 2).any():
         nodes = _with_wide_nodes_in_line(nodes, square_as_drawn(nodes))
     order = _core.optimal_order(square_as_drawn(nodes), _as_binary(nodes), threads, report)
-    return replace(tree, nodes=nodes.sorted_by(nodes.leaf_minima(np.argsort(nodes.order[order]))))
+    firsts = tree.nodes.leaf_minima(np.argsort(nodes.order[order]))
+    return replace(tree, nodes=tree.nodes.sorted_by(firsts))
 
 
 def _with_wide_nodes_in_line(nodes: Nodes, square: Floats) -> Nodes:

@@ -71,9 +71,10 @@ def same_tree(one: Tree, other: Tree, rtol: float) -> bool:
         intervals.append(np.array(ends)[:, walk])
     if not np.array_equal(shapes[0], shapes[1]):
         return False
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         gap = np.abs(intervals[0] - intervals[1])
-        return bool((gap <= rtol * np.abs(intervals).max(axis=0)).all())
+        is_close = np.isfinite(gap) & (gap <= rtol * np.abs(intervals).max(axis=0))
+    return bool((is_close | (intervals[0] == intervals[1])).all())
 
 
 def _shape_names(nodes: Nodes, ranks: Integers, names: dict[tuple[int, ...], int]) -> Integers:

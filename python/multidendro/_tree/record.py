@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from .._base.advice import Message, advise
 from .._base.checks import check_choice
+from .._base.errors import AdvisingError
 from .._base.labels import label_ranks
 from .._base.noise import noise_share
 from .._base.types import Floats, Integers
@@ -15,6 +17,15 @@ from .nodes import Nodes
 
 UNKNOWN_METHOD = "unknown"
 PRECISIONS = ("float16", "float32", "float64")
+
+
+def _noise(precision: str) -> float:
+    return max(noise_share(precision), float(np.finfo(precision).epsneg))
+
+
+def widened(limit: float, precision: str) -> float:
+    """A limit that takes in what only the rounding of such data puts above it."""
+    return limit + _noise(precision) * abs(limit) if np.isfinite(limit) else limit
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,7 @@ class Recipe:
     broken_ties: int | None = None  # that had a say in a binary tree, if they were counted
     has_members: bool = False  # whether the items had sizes that counted
     is_pruned: bool = False  # whether items were taken out afterwards
+    until: float | None = None  # beyond which nothing was joined
 
     @property
     def tiebreak(self) -> str | None:
@@ -59,9 +71,7 @@ class Tree:
     @property
     def noise(self) -> float:
         """The share of a height that the type of the data may have lost to rounding."""
-        return max(
-            noise_share(self.recipe.precision), float(np.finfo(self.recipe.precision).epsneg)
-        )
+        return _noise(self.recipe.precision)
 
     @property
     def lower(self) -> Floats:
@@ -89,6 +99,29 @@ class Tree:
             "natural": nodes.natural,
         }
         return values[check_choice("fusion", fusion, values)]
+
+    def finite_fusion(self, fusion: str) -> Floats:
+        if np.isinf(values := self.fusion(fusion)).any():
+            raise AdvisingError(
+                f"the {fusion} value of node {np.isinf(values).argmax() + 1} is infinite, since it "
+                "holds a pair that is not listed; " + advise("use {}", ("fusion", "height"))
+            )
+        return values
+
+    def require_whole(self, user: str) -> None:
+        if self.nodes.is_in_parts:
+            raise self.stopped_short(f"{user} needs the whole tree")
+
+    def stopped_short(self, flaw: str, way_out: str | Message = "") -> AdvisingError:
+        """The error for asking a tree in parts what lies beyond them."""
+        until, parts = self.recipe.until, f"{len(self.nodes.roots):,} parts"
+        cause = advise("{}", ("until", until)) + f" left the tree in {parts}; " + way_out
+        if until == self.sign * np.inf:
+            cause = f"no listed pairs join the tree's {parts} (" + advise("{}", ("until", until))
+            cause += "); " + way_out + advise("cluster again with a finite {}", "fill")
+        else:
+            cause += advise("cluster again without {}, or with one further on", "until")
+        return AdvisingError(f"{flaw}, but " + cause)
 
     def from_base(self, values: Floats) -> Floats:
         """Heights as distances from the leaves."""

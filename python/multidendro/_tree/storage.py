@@ -24,7 +24,7 @@ from .._base.types import Array
 from .nodes import Nodes
 from .record import PRECISIONS, Recipe, Tree
 
-FORMAT, VERSION = "multidendro", 1
+FORMAT, VERSION = "multidendro", 2
 _SHAPE, _VALUES = ("offsets", "children", "step"), ("height", "far", "natural")
 # Earlier releases pass over these, and need none. They are written where they say something.
 _OPTIONAL = {"precision": "float64", "broken_ties": None, "has_members": False, "is_pruned": False}
@@ -96,10 +96,12 @@ def _check_version(record: Any, name: str) -> None:
 
 
 def _to_record(tree: Tree, labels: Any) -> dict[str, Any]:
-    recipe = tree.recipe
+    recipe, nodes = tree.recipe, tree.nodes
+    # Whatever version 1 can say is written in it, so that earlier releases can read it.
+    is_plain = not nodes.is_in_parts and np.isfinite(nodes.far).all()
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if is_plain else 2,
         "function": recipe.function,
         "method": recipe.method,
         "dist_method": recipe.dist_method,
@@ -107,16 +109,27 @@ def _to_record(tree: Tree, labels: Any) -> dict[str, Any]:
         "base": recipe.base,
         "options": {name: encode_value(value) for name, value in recipe.options.items()},
         **{x: getattr(recipe, x) for x in _OPTIONAL if getattr(recipe, x) != _OPTIONAL[x]},
+        **({} if recipe.until is None else {"until": encode_value(recipe.until)}),
         "labels": labels,
-        **{name: getattr(tree.nodes, name).tolist() for name in _SHAPE + _VALUES},
+        **{name: _listed(getattr(nodes, name)) for name in _SHAPE + _VALUES},
+        **({} if is_plain else {"roots": nodes.roots.tolist()}),
     }
+
+
+def _listed(values: Array) -> Any:
+    """JSON has no infinity."""
+    is_infinite = np.isinf(values)
+    return (np.where(is_infinite, np.array(None), values) if is_infinite.any() else values).tolist()
 
 
 def _from_record(record: dict[str, Any]) -> Tree:
     method, dist_method = record["method"], record["dist_method"]
     if not isinstance(method, str) or not isinstance(dist_method, str | None):
         raise ValueError("its method is not text")
-    precision, broken, *flags = (record.get(name, x) for name, x in _OPTIONAL.items())
+    precision, broken, has_members, is_pruned = (
+        record.get(name, x) for name, x in _OPTIONAL.items()
+    )
+    until = decode_value(record.get("until"))
     recipe = Recipe(
         check_choice("function", record["function"], ("hclust_multi", "hclust")),
         method,
@@ -126,26 +139,37 @@ def _from_record(record: dict[str, Any]) -> Tree:
         {name: decode_value(value) for name, value in record["options"].items()},
         check_choice("precision", precision, PRECISIONS),
         None if broken is None else check_whole("broken_ties", broken, 0),
-        *map(bool, flags),
+        bool(has_members),
+        bool(is_pruned),
+        None if until is None else check_number("until", until, finite=False),
     )
-    arrays = {name: _numbers(record, name) for name in _SHAPE + _VALUES}
-    nodes = Nodes(len(arrays["children"]) - len(arrays["height"]) + 1, **arrays)
-    _check_nodes(nodes, -1 if recipe.kind == "similarity" else 1)
+    sign = -1 if recipe.kind == "similarity" else 1
+    if record["version"] == 1:
+        record = record | {"roots": [len(record["children"])]}
+    arrays = {name: _numbers(record, name, sign) for name in (*_SHAPE, *_VALUES, "roots")}
+    if len(arrays["roots"]) == 0 or (len(arrays["roots"]) > 1 and until is None):
+        raise ValueError("it has no root, or several and no until")
+    nodes = Nodes(len(arrays["children"]) + len(arrays["roots"]) - len(arrays["height"]), **arrays)
+    _check_nodes(nodes, sign)
     labels = unpickle_labels(record["labels"])
     if len(labels) != nodes.n_leaves:
         raise ValueError(f"it has {len(labels)} labels for {nodes.n_leaves} items")
     return Tree(nodes, labels, recipe)
 
 
-def _numbers(record: dict[str, Any], name: str) -> Array:
-    values, kinds = record[name], {int} if name in _SHAPE else {int, float}
+def _numbers(record: dict[str, Any], name: str, sign: int) -> Array:
+    values = record[name]
+    kinds: set[type] = {int, float} if name in _VALUES else {int}
+    if name in ("far", "natural") and record["version"] > 1:
+        kinds.add(type(None))
     if (
         type(values) is not list
         or set(map(type, values)) - kinds
-        or not all(map(math.isfinite, values))
+        or not all(map(math.isfinite, filter(None, values)))
     ):
         raise ValueError(f"{name} is not a list of finite numbers")
-    return np.array(values, dtype=np.int64 if name in _SHAPE else np.float64)
+    array: Array = np.array(values, dtype=np.float64 if name in _VALUES else np.int64)
+    return np.nan_to_num(array, nan=sign * np.inf)
 
 
 def _check_nodes(nodes: Nodes, sign: int) -> None:
@@ -158,7 +182,7 @@ def _check_nodes(nodes: Nodes, sign: int) -> None:
     require(lengths == {count} and n >= 1, "its arrays differ in length")
     within = offsets[0] == 0 and offsets.min() >= 0 and offsets[-1] == len(nodes.children)
     require(within and (nodes.n_children >= 2).all(), "a node has fewer than two children")
-    is_tree = np.array_equal(np.sort(nodes.children), np.arange(n + count - 1))
+    is_tree = np.array_equal(np.sort(np.append(nodes.children, nodes.roots)), np.arange(n + count))
     require(is_tree, "not every cluster has exactly one parent")
     rises = np.diff(nodes.step, prepend=0)
     require(np.isin(rises, (0, 1)).all() and rises[:1].all(), "its steps do not count up from 1")

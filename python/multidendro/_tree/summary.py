@@ -126,6 +126,9 @@ def _facts(tree: Tree) -> dict[str, str]:
         facts["Distance"] = printable(recipe.dist_method)
     facts["Number of objects"] = str(nodes.n_leaves)
     facts["Input read as"] = _READ_AS[recipe.kind]
+    if recipe.until is not None:
+        parts = f"{len(nodes.roots):,} parts, not joined" if nodes.is_in_parts else "all is joined"
+        facts["Until"] = f"{recipe.until:.12g} ({parts})"
     wide = int((nodes.n_children > 2).sum())
     if recipe.tiebreak is not None:
         how = f"broken by {'the data' if recipe.tiebreak == 'data' else 'row order'}"

@@ -20,7 +20,8 @@ def draw(tree: Tree, width: int) -> str:
     nodes, n = tree.nodes, tree.nodes.n_leaves
     if n > _MOST_ITEMS:
         raise ValueError(f"a tree of {n:,} items is too large for text; use plot or summary")
-    near, far = lay_out(tree).extent(bands=True)
+    layout = lay_out(tree)
+    near, far = layout.extent(bands=True)
     names = [printable(label) for label in tree.labels[tree.nodes.order]]
     indent = max(map(_columns, names))
     scale = max(10, width - indent - 2) / (far - near)
@@ -33,11 +34,12 @@ def draw(tree: Tree, width: int) -> str:
         row.append(int(nodes.start[middle] + nodes.size[middle]) - 1)
         wanted = round((nodes.height[node] - near) * scale)
         column.append(max(wanted, 1 + max(column[child] for child in family)))
-    ends = np.maximum(np.rint((nodes.far - near) * scale).astype(int), column[n:])
+    ends = np.maximum(np.rint((layout.far - near) * scale).astype(int), column[n:])
     lines = np.zeros((n, max([*column, *ends]) + 1), dtype=int)
     shaded = np.zeros(lines.shape, dtype=bool)
     notes = [""] * n
-    lines[row[-1], column[-1]] = _RIGHT if n > 1 else 0
+    for root in nodes.roots[nodes.roots >= n]:
+        lines[row[root], column[root]] = _RIGHT
     for node, family in enumerate(nodes.families()):
         top, bottom, at = row[family[0]], row[family[-1]], column[n + node]
         lines[top:bottom, at] |= _DOWN
@@ -51,12 +53,11 @@ def draw(tree: Tree, width: int) -> str:
 
     cells = np.where(shaded & (lines == 0), "░", np.array(list(_GLYPHS))[lines])
     rows = zip(names, map("".join, cells), notes, strict=True)
-    return Text(
-        "\n".join(
-            f"{' ' * (indent - _columns(name))}{name} {drawn}  {note}".rstrip()
-            for name, drawn, note in rows
-        )
-    )
+    texts = [
+        f"{' ' * (indent - _columns(name))}{name} {drawn}  {note}".rstrip()
+        for name, drawn, note in rows
+    ]
+    return Text("\n".join(texts + [layout.note] * nodes.is_in_parts))
 
 
 def _columns(text: str) -> int:

@@ -118,7 +118,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "newer.*upgrade"),
+        ({"version": 3}, "newer.*upgrade"),
         ({"version": "1"}, "damaged"),
         ({"format": "other"}, "not a tree"),
         ({"children": [0, 1, 1, 4, 3]}, "exactly one parent"),
