@@ -13,14 +13,14 @@ from .types import Integers
 _LONGEST_SHOWN = 120
 
 
-def as_labels(labels: Iterable[Hashable] | None, count: int) -> pd.Index:
+def as_labels(labels: Iterable[Hashable] | None, count: int | None = None) -> pd.Index:
     if labels is None:
-        return pd.RangeIndex(count)
+        return pd.RangeIndex(count or 0)
     if isinstance(labels, str | bytes | set | frozenset) or not isinstance(labels, Iterable):
         raise ValueError(f"labels must be a sequence with one label an item, not {labels!r}")
     given: Any = labels if hasattr(labels, "__len__") else list(labels)
     index = given if isinstance(given, pd.Index) else pd.Index(given)
-    if len(index) != count:
+    if count not in (None, len(index)):
         raise ValueError(f"there are {count} items but {len(index)} labels")
     return index
 

@@ -37,5 +37,5 @@ def data_order(
         )
     own = 0.0
     if twins is not None and items.kind == "similarity" and items.stored is not None:
-        own = items.stored.base(float(items.stored.values.max()))
+        own = items.stored.base(items.stored.max())
     return DataOrder(order.astype(np.int64), others or twins not in (None, (own, own)))

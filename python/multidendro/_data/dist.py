@@ -58,6 +58,7 @@ class Dist(NDArrayOperatorsMixin):
         kind: str = "distance",
         fill: float | None = None,
         symmetrize: str | None = None,
+        labels: Iterable[Hashable] | None = None,
     ) -> Dist:
         """Make a Dist from a table with one pair a row.
 
@@ -80,8 +81,7 @@ class Dist(NDArrayOperatorsMixin):
         array([3., 9., 7.])
         """
         check_choice("kind", kind, KINDS)
-        found = condense_pairs(as_native(frame), _checked(symmetrize), fill)
-        return dist_face(replace(found, kind=kind))
+        return dist_face(condense_pairs(as_native(frame), kind, _checked(symmetrize), fill, labels))
 
     @property
     def labels(self) -> pd.Index:
@@ -228,7 +228,7 @@ def _operand(other: Condensed, labels: pd.Index) -> Array:
     if not labels.equals(other.labels):
         if len(labels) != len(other.labels):
             raise ValueError("the two Dist objects have different numbers of items")
-        values = other.values_at(positions(labels, other.labels, "the second Dist"))
+        values = other.take(positions(labels, other.labels, "the second Dist")).values
     return values if values.dtype.kind == "f" else values.astype(np.float64)
 
 

@@ -15,8 +15,8 @@ from .._base.labels import show
 from .._base.noise import noise_share
 from .._base.progress import Report
 from .._base.types import Integers
-from .condensed import Condensed
-from .sources import Selection, Source, StoredMatrix, Table
+from .condensed import Condensed, take_pairs
+from .sources import PairList, Selection, Source, StoredMatrix, Table
 
 
 @dataclass(frozen=True)
@@ -33,17 +33,8 @@ class Items:
 
     @classmethod
     def from_matrix(cls, given: Condensed) -> Items:
-        values = given.values
-        noise = noise_share(values.dtype)
-        if values.dtype.kind == "b":
-            values = values.view(np.uint8)
-        is_readable = values.dtype.kind != "f" or values.dtype.itemsize in (4, 8)
-        dtype = values.dtype.newbyteorder("=") if is_readable else np.dtype(np.float64)
-        if dtype != values.dtype or not (values.flags.c_contiguous and values.flags.aligned):
-            memory.require(values.size * dtype.itemsize, "a copy of the matrix")
-            values = np.array(values, dtype)
-        source = StoredMatrix(values, len(given.labels))
-        details = given, noise, given.diagonal, given.p
+        source = (given.pairs and given.checked().pairs) or _readable(given)
+        details = given, noise_share(given.dtype), given.diagonal, given.p
         return cls(given.labels, given.kind, given.method, source, given.flaw, *details)
 
     @property
@@ -52,10 +43,12 @@ class Items:
         return 4 * len(self.labels) * (len(self.labels) - 1)
 
     def take(self, taken: Integers) -> Items:
-        """Those items, in that order. A table stays one, and a matrix is not copied."""
+        """Those items, in that order. A table or a list stays one, and a matrix is not copied."""
         source: Source = Selection(self.source, taken)
         if isinstance(self.source, Table):
             source = replace(self.source, array=self.source.array[taken])
+        elif isinstance(self.source, PairList):
+            source = take_pairs(self.source, taken)
         return replace(
             self,
             labels=self.labels[taken],
@@ -66,7 +59,7 @@ class Items:
 
     def with_matrix(self, threads: int, report: Report | None) -> Items:
         """The same items, measured once and for all."""
-        if self.stored is not None:
+        if self.stored is not None or isinstance(self.source, PairList):
             return self
         stored = self.condense(threads, report)
         return replace(self, source=StoredMatrix(stored.values, len(self.labels)), stored=stored)
@@ -89,6 +82,21 @@ class Items:
     def condense(self, threads: int, report: Report | None) -> Condensed:
         if self.stored is not None:
             return self.stored
+        if isinstance(self.source, PairList):
+            listed = Condensed(self.source, self.labels, "distance", self.dist_method, p=self.p)
+            return listed.mapped(lambda values: values.astype(np.float64))
         with self.explained():
             values = _core.condense(self.source.open(), threads, report)
         return Condensed(values, self.labels, "distance", self.dist_method, p=self.p)
+
+
+def _readable(given: Condensed) -> StoredMatrix:
+    values = given.values
+    if values.dtype.kind == "b":
+        values = values.view(np.uint8)
+    is_readable = values.dtype.kind != "f" or values.dtype.itemsize in (4, 8)
+    dtype = values.dtype.newbyteorder("=") if is_readable else np.dtype(np.float64)
+    if dtype != values.dtype or not (values.flags.c_contiguous and values.flags.aligned):
+        memory.require(values.size * dtype.itemsize, "a copy of the matrix")
+        values = np.array(values, dtype)
+    return StoredMatrix(values, len(given.labels))

@@ -1,24 +1,49 @@
 """Condensing a table that has one pair a row."""
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
 import pandas as pd
 
-from .._base import memory
 from .._base.advice import advise
-from .._base.checks import check_number
 from .._base.errors import AdvisingError
-from .._base.labels import show
+from .._base.labels import as_labels, show
 from .._base.numbers import column_numbers
 from .._base.types import Array, Floats, Integers
-from .condensed import Condensed, both_ways, matrix_noise, pair_index
+from .condensed import (
+    Condensed,
+    both_ways,
+    check_fill,
+    matrix_noise,
+    pair_ends,
+    pair_index,
+    settled,
+)
+from .sources import PairList
 
 
-def condense_pairs(frame: pd.DataFrame, symmetrize: str | None, fill: float | None) -> Condensed:
+def condense_pairs(
+    frame: pd.DataFrame,
+    kind: str,
+    symmetrize: str | None,
+    fill: float | None,
+    labels: Iterable[Hashable] | None = None,
+) -> Condensed:
     if not isinstance(frame, pd.DataFrame) or frame.shape[1] != 3:
         raise ValueError("pairs must be a DataFrame of three columns: label, label, value")
-    if frame.empty:
+    stated = as_labels(labels)
+    if frame.empty and stated.empty:
         raise ValueError("there is nothing to cluster: the table of pairs has no rows")
     values = column_numbers(frame.iloc[:, 2], "a table of pairs")
+    codes, found = _coded(frame)
+    if not stated.empty:
+        moved, found = _with_labels(found, stated)
+        codes = moved[codes]
+    return condense_codes(codes.T, found, values, kind, symmetrize, fill, is_text=False)
+
+
+def _coded(frame: pd.DataFrame) -> tuple[Integers, pd.Index]:
+    """Two codes a row, and their labels in order of first appearance."""
     sides = [frame.iloc[:, 0], frame.iloc[:, 1]]
     if {side.dtype.kind for side in sides} == {"i", "u"}:  # their common type may be a double
         sides = [side.astype(object) for side in sides]
@@ -26,79 +51,109 @@ def condense_pairs(frame: pd.DataFrame, symmetrize: str | None, fill: float | No
     codes, labels = pd.factorize(ends.take(np.arange(len(ends)).reshape(2, -1).T.ravel()))
     if (codes < 0).any():
         raise ValueError(f"row {show(frame.index[int(codes.argmin()) // 2])} lacks a label")
-    places = codes.astype(np.int64).reshape(-1, 2)
-    return condense_codes(places, pd.Index(labels), values, symmetrize, fill, is_text=False)
+    return codes.astype(np.int64, copy=False).reshape(-1, 2), pd.Index(labels)
+
+
+def _with_labels(found: pd.Index, stated: pd.Index) -> tuple[Integers, pd.Index]:
+    """Where each found label goes, among those that are not stated and then those that are."""
+    found, stated = found.to_flat_index(), stated.to_flat_index()
+    if stated.hasnans:
+        raise ValueError(f"labels has a missing value, at position {stated.isna().argmax()}")
+    if stated.has_duplicates:
+        twice = show(stated[stated.duplicated()][0])
+        raise ValueError(f"labels has {twice} twice; give each item once")
+    moved = stated.get_indexer(found).astype(np.int64)
+    others = found[moved < 0]
+    if len(others) and others.dtype != stated.dtype:
+        alike = others[others.astype(str).isin(stated.astype(str))]
+        if len(alike):
+            raise ValueError(
+                f"the pairs have the label {show(alike[0])}, and labels has it as another type; "
+                "convert one of the two, as with astype(str)"
+            )
+    moved[moved < 0] = np.arange(-len(others), 0)
+    if {others.dtype.kind, stated.dtype.kind} == {"i", "u"}:
+        others = others.astype(object)
+    return moved + len(others), others.append(stated) if len(others) else stated
 
 
 def condense_codes(
-    codes: Integers,
+    ends: Iterable[Integers],
     labels: pd.Index,
     given: Array,
+    kind: str,
     symmetrize: str | None,
     fill: float | None,
     *,
     is_text: bool = True,
 ) -> Condensed:
-    """`codes` has the places of each pair's two labels."""
-    n, values, (i, j) = len(labels), given.astype(np.float64, copy=False), codes.T
-    size, present = n * (n - 1) // 2, ~np.isnan(values)
+    """`ends` has the place of each pair's first label, and that of its second."""
+    n, values, (i, j) = len(labels), given.astype(np.float64, copy=False), ends
+    fill = None if fill is None else check_fill(fill, kind)
+    present = ~np.isnan(values)
     diagonal = float(values.max(initial=-np.inf, where=present & (i == j)))
     if not (is_pair := present & (i != j)).all():
         i, j, values = i[is_pair], j[is_pair], values[is_pair]
-    if fill is None and len(values) < size:
-        raise _missing_pair(i, j, labels)
-    memory.require(
-        8 * size * (1 if symmetrize is None else 5), f"a condensed matrix of {n:,} items"
-    )
     largest = np.abs(values).max(initial=0, where=np.isfinite(values))
     slack = matrix_noise(largest, given.dtype, is_text)
     # Once they are doubles, nothing says that this noise was of a coarser type.
     if -slack <= values.min(initial=0) < 0:
         values = np.maximum(values, 0)
     diagonal = 0.0 if abs(diagonal) <= slack else diagonal
+    places, values = _once_each(i, j, values, labels, symmetrize, slack)
+    if fill is None and len(places) < n * (n - 1) // 2:
+        raise _missing_pair(*pair_ends(n, places), labels)
+    pairs = _listed(places, values, n, fill or 0.0, given.dtype)
+    return Condensed(settled(pairs), labels, kind, diagonal=diagonal).checked()
 
-    def scattered(rows: Array | slice) -> Floats:
-        """A pair's repeats must agree but for rounding."""
-        index, own, condensed = pair_index(n, i[rows], j[rows]), values[rows], np.full(size, np.nan)
-        condensed[index] = own
-        if len(differing := np.unique(index[condensed[index] != own])):
-            repeats = np.flatnonzero(np.isin(index, differing))
-            repeats = repeats[np.lexsort([own[repeats], index[repeats]])]
-            low = own[repeats[np.diff(index[repeats], prepend=-1) != 0]]
-            high = own[repeats[np.diff(index[repeats], append=-1) != 0]]
-            if (conflicts := high > low + slack).any():
-                at = int(conflicts.argmax())
-                one, other = (
-                    show(labels[x]) for x in Condensed(condensed, labels).pair_at(differing[at])
-                )
-                way = advise(", or combine the two directions with {}", ("symmetrize", "mean"))
-                raise AdvisingError(
-                    f"the pair {one} and {other} has two values, {low[at]} and {high[at]}; "
-                    "keep one of them" + (way if symmetrize is None else "")
-                )
-            condensed[differing] = low / 2 + high / 2
-        return condensed
 
+def _listed(places: Integers, values: Array, n: int, fill: float, given: np.dtype) -> PairList:
+    """float32 stays so if the fill allows, so that cuts go by that precision."""
+    is_single = given == np.float32 and not float(np.finfo(np.float32).max) < abs(fill) < np.inf
+    dtype = np.float32 if is_single else np.float64
+    return PairList(places, values.astype(dtype, copy=False), n, float(dtype(fill)))
+
+
+def _once_each(
+    i: Integers, j: Integers, values: Floats, labels: pd.Index, symmetrize: str | None, slack: float
+) -> tuple[Integers, Floats]:
+    """The pairs' places, ascending, and their values. Repeats must agree but for rounding."""
+    keys = pair_index(len(labels), i, j)
+    if symmetrize is not None:
+        keys = 2 * keys + (i > j)
+    order = np.argsort(keys)
+    keys, values = keys[order], values[order]
+    if len(starts := _run_starts(keys)) < len(keys):
+        keys, low, high = (
+            keys[starts],
+            *(x.reduceat(values, starts) for x in (np.minimum, np.maximum)),
+        )
+        if (conflicts := high > low + slack).any():
+            at = int(conflicts.argmax())
+            ends = pair_ends(len(labels), keys[at] >> (symmetrize is not None))
+            way = advise(", or combine the two directions with {}", ("symmetrize", "mean"))
+            raise AdvisingError(
+                f"the pair {show(labels[ends[0]])} and {show(labels[ends[1]])} has two values, "
+                f"{low[at]} and {high[at]}; keep one of them" + (way if symmetrize is None else "")
+            )
+        values = both_ways(low, high, "mean")
     if symmetrize is None:
-        condensed = scattered(slice(None))
-    else:
-        condensed = both_ways(scattered(i < j), scattered(i > j), symmetrize)
-    if fill is not None:
-        condensed[np.isnan(condensed)] = check_number("fill", fill)
-    elif np.isnan(condensed).any():
-        raise _missing_pair(i, j, labels)
-    if given.dtype == np.float32 and abs(fill or 0) <= np.finfo(np.float32).max:
-        condensed = condensed.astype(np.float32)  # so that cuts go by that precision
-    return Condensed(condensed, labels, diagonal=diagonal).checked()
+        return keys, values
+    starts = _run_starts(places := keys >> 1)
+    last = np.roll(starts, -1) - 1
+    return places[starts], both_ways(values[starts], values[last], symmetrize)
+
+
+def _run_starts(keys: Integers) -> Integers:
+    return np.flatnonzero(np.diff(keys, prepend=-1))
 
 
 def _missing_pair(i: Integers, j: Integers, labels: pd.Index) -> AdvisingError:
     n, size = len(labels), len(labels) * (len(labels) - 1) // 2
-    first = np.unique(pair_index(n, i, j), return_index=True)[1]
-    one = int((np.bincount(np.r_[i[first], j[first]], minlength=n) < n - 1).argmax())
+    one = int((np.bincount(np.r_[i, j], minlength=n) < n - 1).argmax())
     other = np.setdiff1d(np.arange(n), np.r_[one, j[i == one], i[j == one]])[0]
     return AdvisingError(
         f"the pair {show(labels[one])} and {show(labels[other])} has no value "
-        f"({size - len(first):,} of {size:,} pairs are missing); "
+        f"({size - len(i):,} of {size:,} pairs are missing); "
         + advise("add it, or give the value of absent pairs with {}", "fill")
     )

@@ -6,6 +6,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from .. import _core
+from .._base import memory
 from .._base.types import Array, Integers
 from .encode import pack_bits
 
@@ -27,7 +28,27 @@ class PairList:
     fill: float  # of all other pairs
 
     def open(self) -> _core.Proximities:
-        return _core.pair_list(self.places, self.values, self.items, self.fill)
+        values = self.values.astype(np.float64, copy=False)
+        return _core.pair_list(self.places, values, self.items, self.fill)
+
+    @property
+    def size(self) -> int:
+        return self.items * (self.items - 1) // 2
+
+    def at(self, places: Integers) -> Array:
+        values = np.full(places.shape, self.fill, self.values.dtype)
+        if len(self.places):
+            found = np.searchsorted(self.places[:-1], places)
+            np.copyto(values, self.values[found], where=self.places[found] == places)
+        return values
+
+    def filled(self) -> Array:
+        memory.require(
+            self.size * self.values.itemsize, f"a condensed matrix of {self.items:,} items"
+        )
+        values = np.full(self.size, self.fill, self.values.dtype)
+        values[self.places] = self.values
+        return values
 
 
 _Own = TypeVar("_Own", bound="_Cells")

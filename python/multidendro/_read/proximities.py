@@ -85,7 +85,7 @@ def _whole(found: Found, hints: Hints, guesses: Guesses) -> Condensed:
                 + advise("add it, or give the value of absent pairs with {}", "fill")
             )
         given = replace(
-            given, values=np.where(is_missing, check_number("fill", hints.fill), given.values)
+            given, held=np.where(is_missing, check_number("fill", hints.fill), given.values)
         )
     return given.checked()
 

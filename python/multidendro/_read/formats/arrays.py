@@ -37,7 +37,8 @@ def read(sheet: Sheet, hints: Hints) -> Found:
         if is_asked or (texts[:2] == [0, 1] and not hints.may_be_table):
             numbers = [at for at in range(2, table.shape[1]) if at not in texts]
             columns = find_columns(hints.columns or [0, 1, *numbers[:1]], table.columns.tolist())
-            pairs = condense_pairs(table.iloc[:, columns], hints.symmetrize, hints.fill)
+            kind = hints.kind or "distance"
+            pairs = condense_pairs(table.iloc[:, columns], kind, hints.symmetrize, hints.fill)
             return Found(f"{name} of pairs", pairs)
         if texts == [0] and table.shape[1] == len(table) + 1:
             table = table.set_index(table.columns[0])

@@ -97,7 +97,8 @@ def read(sheet: Sheet, hints: Hints) -> Found:
         )
     at = grid.column(listing.value)
     values = Numbers(grid.cells, [at], sheet.marks, guesses)[at]
-    given = condense_codes(codes, pd.Index(labels), values, hints.symmetrize, hints.fill)
+    kind = hints.kind or "distance"
+    given = condense_codes(codes.T, pd.Index(labels), values, kind, hints.symmetrize, hints.fill)
     return Found("list of pairs", given, guesses=guesses)
 
 
