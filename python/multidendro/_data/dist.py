@@ -16,15 +16,19 @@ from .._base.advice import advise
 from .._base.checks import check_choice, check_whole
 from .._base.errors import AdvisingError, DataWarning, warn
 from .._base.label_codec import pickle_labels, unpickle_labels
-from .._base.labels import as_labels, positions, show, show_some
+from .._base.labels import as_labels, show, show_some
 from .._base.numbers import array_numbers, as_array
 from .._base.types import Array
+from .arithmetic import applied, indexed, mean, operand
 from .condensed import KINDS, SYMMETRIZERS, Condensed
 from .foreign import as_dense, as_native, omits_zeros
-from .pairs import condense_pairs
-from .square import Square
+from .pairs import condense_pairs, with_fill
+from .sources import PairList
+from .sparse import condense_sparse
+from .square import Square, check_square
 
-_PICKLE_VERSION = 1
+# A matrix is stored in the first format, which every release opens.
+_MATRIX_VERSION, _LIST_VERSION = 1, 2
 _Given = TypeVar("_Given")
 
 
@@ -33,7 +37,8 @@ class Dist(NDArrayOperatorsMixin):
 
     It is made by `dist`, `as_dist`, `read_dist`, `cophenetic` or `Dist.from_pairs`.
     ``np.asarray(d)`` gives the condensed values. Arithmetic keeps the labels and the kind, except
-    that a constant minus a similarity is a distance.
+    that a constant minus a similarity is a distance. One made with `fill` may hold only the listed
+    pairs, and then fills the matrix only for what needs every value.
 
     Examples
     --------
@@ -69,9 +74,13 @@ class Dist(NDArrayOperatorsMixin):
             Items are kept in order of first appearance.
         kind : {"distance", "similarity"}
         fill : float, optional
-            The value of absent pairs, which are otherwise an error.
+            The value of absent pairs, which are otherwise an error. They take no memory.
+            ``np.inf``, or ``-np.inf`` for similarities, means too far to list.
         symmetrize : {"mean", "min", "max"}, optional
             What to make of a pair whose two directions differ.
+        labels : sequence, optional
+            Items to have whether or not they are in a pair, in this order. Any others that the
+            pairs name come before them.
 
         Examples
         --------
@@ -115,19 +124,25 @@ class Dist(NDArrayOperatorsMixin):
     @property
     def shape(self) -> tuple[int, ...]:
         """That of the condensed values, as for ``np.asarray(d)``."""
-        return self._record.values.shape
+        return (self._record.size,)
 
     def mean(self, *arguments: Any, **options: Any) -> Any:
         """The mean over the pairs."""
+        if self._record.pairs and all(x is None for x in (*arguments, *options.values())):
+            return mean(self._record.pairs)
         return self._record.values.mean(*arguments, **options)
 
     def min(self, *arguments: Any, **options: Any) -> Any:
         """The least value of a pair."""
-        return np.min(_operand(self._record, self._record.labels), *arguments, **options)
+        return np.min(self._candidates(options), *arguments, **options)
 
     def max(self, *arguments: Any, **options: Any) -> Any:
         """The greatest value of a pair."""
-        return np.max(_operand(self._record, self._record.labels), *arguments, **options)
+        return np.max(self._candidates(options), *arguments, **options)
+
+    def _candidates(self, options: dict[str, Any]) -> Array:
+        record = operand(self._record, self._record.labels)
+        return record.values if "where" in options else record.occurring
 
     # Since this takes no `out`, np.round(d) passes it over and gives an array.
     def round(self, decimals: int = 0) -> Dist:
@@ -140,23 +155,26 @@ class Dist(NDArrayOperatorsMixin):
         array([1.3, 2.5, 3. ])
         """
         old, digits = self._record, check_whole("decimals", decimals, -308, 308)
-        values = old.values if old.values.dtype.kind == "b" else old.values.round(digits)
+        new = old if old.dtype.kind == "b" else old.mapped(lambda values: values.round(digits))
         diagonal = None if old.diagonal is None else float(np.round(old.diagonal, digits))
-        return dist_face(Condensed(values, old.labels, old.kind, None, diagonal))
+        return dist_face(Condensed(new.held, old.labels, old.kind, None, diagonal))
 
     def __round__(self, decimals: int = 0) -> Dist:
         return self.round(decimals)
 
     def __len__(self) -> int:
-        return len(self._record.values)
+        return self._record.size
 
     def __getitem__(self, key: Any) -> Any:
-        return self._record.values[key]
+        pairs = self._record.pairs
+        return self._record.values[key] if pairs is None else indexed(pairs, key)
 
     def __repr__(self) -> str:
         n = len(self._record.labels)
         method = "" if self._record.method is None else f", {self._record.method}"
         title = f"Dist of {n:,} item{'s' if n > 1 else ''} ({self._record.kind}{method})"
+        if n > 12 and (pairs := self._record.pairs):
+            title += f", {len(pairs.places):,} pairs listed and the rest at {pairs.fill:g}"
         return f"{title}\n{self.to_frame() if n <= 12 else show_some(self._record.labels, 8)}"
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -168,12 +186,12 @@ class Dist(NDArrayOperatorsMixin):
         # Nothing is changed in place: `d *= 2` binds d to a new Dist.
         if any(isinstance(target, Dist) for target in options.get("out", ())):
             del options["out"]
-        operands = [
-            _operand(x._record, self._record.labels) if isinstance(x, Dist) else x for x in inputs
-        ]
-        result = getattr(ufunc, method)(*operands, **options)
-        is_proximity = isinstance(result, np.ndarray) and result.dtype.kind == "f"
-        if method != "__call__" or not is_proximity or result.shape != self._record.values.shape:
+        labels = self._record.labels
+        operands = [operand(x._record, labels) if isinstance(x, Dist) else x for x in inputs]
+        result = applied(ufunc, method, operands, options)
+        is_floats = isinstance(result, np.ndarray) and result.dtype.kind == "f"
+        is_matrix = is_floats and method == "__call__" and result.shape == self.shape
+        if not is_matrix and not isinstance(result, PairList):
             return result
         kind, name, diagonal = self._record.kind, None, None
         is_constant = [not isinstance(x, Dist) and np.ndim(x) == 0 for x in inputs]
@@ -187,14 +205,19 @@ class Dist(NDArrayOperatorsMixin):
                 diagonal = float(
                     ufunc(*(self._record.diagonal if x is self else x for x in inputs))
                 )
-        return dist_face(Condensed(result, self._record.labels, kind, name, diagonal))
+        return dist_face(Condensed(result, labels, kind, name, diagonal))
 
     def __getstate__(self) -> dict[str, Any]:
         # Plain data, which does not depend on how a version of NumPy or pandas pickles its own.
+        pairs = self._record.pairs
+        listed = (
+            {"places": pairs.places.astype("<i8").tobytes(), "fill": pairs.fill} if pairs else {}
+        )
         return {
-            "version": _PICKLE_VERSION,
-            "dtype": self._record.values.dtype.str,
-            "values": self._record.values.tobytes(),
+            "version": _LIST_VERSION if pairs else _MATRIX_VERSION,
+            "dtype": self._record.dtype.str,
+            "values": (pairs or self._record).values.tobytes(),
+            **listed,
             "labels": pickle_labels(self._record.labels),
             "kind": self._record.kind,
             "method": self._record.method,
@@ -203,13 +226,18 @@ class Dist(NDArrayOperatorsMixin):
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] != _PICKLE_VERSION:
+        if state["version"] not in (_MATRIX_VERSION, _LIST_VERSION):
             raise ValueError(
                 f"this Dist has the newer format {state['version']}: upgrade multidendro"
             )
-        values = np.frombuffer(state["values"], state["dtype"])
+        held: Array | PairList
+        held = values = np.frombuffer(state["values"], state["dtype"])
+        labels = unpickle_labels(state["labels"])
+        if state["version"] == _LIST_VERSION:
+            places = np.frombuffer(state["places"], "<i8")
+            held = PairList(places, values, len(labels), state["fill"])
         details = [state[name] for name in ("kind", "method", "diagonal")] + [state.get("p", 2)]
-        self._record = Condensed(values, unpickle_labels(state["labels"]), *details)
+        self._record = Condensed(held, labels, *details)
 
 
 def dist_face(record: Condensed) -> Dist:
@@ -222,16 +250,6 @@ def dist_record(face: Dist) -> Condensed:
     return face._record
 
 
-def _operand(other: Condensed, labels: pd.Index) -> Array:
-    """The values of `other` in the order of `labels`, in a type that does not wrap around."""
-    values = other.values
-    if not labels.equals(other.labels):
-        if len(labels) != len(other.labels):
-            raise ValueError("the two Dist objects have different numbers of items")
-        values = other.take(positions(labels, other.labels, "the second Dist")).values
-    return values if values.dtype.kind == "f" else values.astype(np.float64)
-
-
 def as_dist(
     matrix: Any,
     labels: Iterable[Hashable] | None = None,
@@ -240,12 +258,13 @@ def as_dist(
     method: str | None = None,
     symmetrize: str | None = None,
     triangle: str | None = None,
+    fill: float | None = None,
 ) -> Dist:
     """Mark a matrix as distances or similarities.
 
     Parameters
     ----------
-    matrix : DataFrame, array or Dist
+    matrix : DataFrame, array, sparse matrix or Dist
         A condensed vector, which is used without a copy, or a square matrix: symmetric, or one
         triangle with the other empty or zero. A DataFrame's columns are aligned with its rows by
         label. The diagonal takes no part in a clustering.
@@ -259,6 +278,10 @@ def as_dist(
     triangle : {"upper", "lower"}, optional
         Which triangle a vector lists, row by row and without the diagonal. The default is the
         upper, as in SciPy and R. RDKit lists the lower, which is copied into SciPy's order.
+    fill : float, optional
+        The value of the pairs that a sparse matrix stores in neither direction, which then take
+        no memory, and of those that are NaN. A stored zero is a value. ``np.inf``, or ``-np.inf``
+        for similarities, means too far to list.
 
     Examples
     --------
@@ -273,7 +296,7 @@ def as_dist(
         raise ValueError(f"method must be the name of a metric, not {method!r}")
     if triangle is not None:
         check_choice("triangle", triangle, ("upper", "lower"))
-    found = as_condensed(matrix, kind, _checked(symmetrize), triangle)
+    found = as_condensed(matrix, kind, _checked(symmetrize), triangle, fill)
     index = found.labels if labels is None else as_labels(labels, len(found.labels))
     method = found.method if method is None else method
     return dist_face(replace(found, labels=index, method=method).checked())
@@ -284,34 +307,38 @@ def _checked(symmetrize: str | None) -> str | None:
 
 
 def as_condensed(
-    matrix: Any, kind: str, symmetrize: str | None = None, triangle: str | None = None
+    matrix: Any,
+    kind: str,
+    symmetrize: str | None = None,
+    triangle: str | None = None,
+    fill: float | None = None,
 ) -> Condensed:
     """The values have yet to be checked for NaN, as the engine's first scan does."""
-    native = matrix._record if isinstance(matrix, Dist) else as_native(matrix)
+    listed = None if fill is None else condense_sparse(matrix, kind, symmetrize, fill)
+    native = listed or (matrix._record if isinstance(matrix, Dist) else as_native(matrix))
     matrix = as_dense(native)
     if not isinstance(matrix, Condensed | pd.DataFrame):
         matrix = array_numbers(as_array(matrix), "a matrix")
     if triangle is not None and (isinstance(matrix, Condensed) or matrix.ndim != 1):
-        given = "a Dist" if isinstance(matrix, Condensed) else "a matrix"
+        given = "a Dist" if isinstance(matrix, Condensed) and not listed else "a matrix"
         raise AdvisingError(
             advise("{} gives the order of a plain vector", "triangle")
             + f", but {given} says itself where each pair is; leave the option out"
         )
     if isinstance(matrix, Condensed):
-        return replace(matrix, kind=kind).without_negative_noise()
-    if matrix.ndim == 1:
+        found = replace(matrix, kind=kind).without_negative_noise()
+        if fill is not None and not listed and np.isfinite(found.occurring).all():
+            raise AdvisingError(advise("the Dist has a value for every pair; drop {}", "fill"))
+    elif matrix.ndim == 1:
         n = _count_items(len(matrix))
         values = _from_lower(matrix, n) if triangle == "lower" else matrix
-        found = Condensed(values, pd.RangeIndex(n), kind)
-        return warn_of_absent_pairs(native, found.without_negative_noise())
-    if len(matrix) == 0:
-        raise ValueError("there is nothing to cluster: the matrix has no rows")
-    if matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(
-            f"a {kind} matrix must be square, but this one has {matrix.shape[0]} rows and "
-            f"{matrix.shape[1]} columns; if a column holds the labels, make it the index"
-        )
-    return warn_of_absent_pairs(native, Square(matrix).condensed(kind, symmetrize))
+        found = Condensed(values, pd.RangeIndex(n), kind).without_negative_noise()
+    else:
+        check_square(matrix.shape, kind)
+        found = Square(matrix).condensed(kind, symmetrize, allows_gaps=fill is not None)
+    if fill is None:
+        return warn_of_absent_pairs(native, found)
+    return listed or with_fill(found, fill)
 
 
 def warn_of_absent_pairs(native: Any, found: _Given) -> _Given:
@@ -323,8 +350,7 @@ def warn_of_absent_pairs(native: Any, found: _Given) -> _Given:
                 "the sparse matrix was read as distances, so the pairs that it leaves out are 0 "
                 f"apart ({zeros:,} of {len(found.values):,} are, such as {show(found.labels[i])} "
                 f"and {show(found.labels[j])}); if that is meant, pass a dense array. If they are "
-                "far apart, fill them in: c = matrix.tocoo(); full = np.full(c.shape, far, float); "
-                "full[c.row, c.col] = c.data; as_dist(full, symmetrize='min')",
+                "far apart, say how far: as_dist(matrix, fill=far)",
                 DataWarning,
             )
     return found

@@ -39,7 +39,13 @@ def as_dense(data: Any) -> Any:
         return data
     shape = " x ".join(f"{count:,}" for count in data.shape)
     size = data.dtype.itemsize * float(np.prod(data.shape, dtype=float))
-    memory.require(size, f"the sparse table of {shape} cells, made dense,", "keep fewer columns")
+    way_out = "keep fewer columns"
+    if data.shape[0] == data.shape[-1]:
+        way_out = (
+            "if it holds the distances of close pairs, use as_dist(matrix, fill=far), with the "
+            'distance of the others; for similarities, as_dist(matrix, kind="similarity", fill=0)'
+        )
+    memory.require(size, f"the sparse table of {shape} cells, made dense,", way_out)
     dense: Array = data.toarray()
     return dense
 
@@ -106,16 +112,16 @@ def _xarray(data: Any) -> Any:
 
 def _anndata(data: Any) -> Any:
     if not hasattr(data, "var_names") or isinstance(data, pd.DataFrame):
-        return _in_memory(data)
+        return in_memory(data)
     if data.X is None:
         raise ValueError("the AnnData object has no X; pass one of its layers, or to_df(layer)")
-    cells = _in_memory(data.X)
+    cells = in_memory(data.X)
     frame = pd.DataFrame(np.asarray(as_dense(cells)), data.obs_names, data.var_names, copy=False)
     frame.attrs = {_WAS_SPARSE: True} if is_sparse(cells) else {}
     return frame
 
 
-def _in_memory(part: Any) -> Any:
+def in_memory(part: Any) -> Any:
     """A part of an AnnData object, which may be a view, on disk or yet to be computed."""
     for load in ("to_memory", "compute"):
         if hasattr(type(part), load):

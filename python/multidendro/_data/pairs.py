@@ -1,9 +1,12 @@
-"""Condensing a table that has one pair a row."""
+"""Condensing pairs that are given one by one, of which some may be absent."""
 
+import math
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from .._base.advice import advise
 from .._base.errors import AdvisingError
@@ -107,7 +110,19 @@ def condense_codes(
     return Condensed(settled(pairs), labels, kind, diagonal=diagonal).checked()
 
 
-def _listed(places: Integers, values: Array, n: int, fill: float, given: np.dtype) -> PairList:
+def with_fill(given: Condensed, fill: float) -> Condensed:
+    """With that value for the pairs that are missing (NaN), or that a list leaves out."""
+    fill, n = check_fill(fill, given.kind), len(given.labels)
+    values = (given.pairs or given).values
+    is_absent = np.isnan(values)
+    if given.pairs is None and math.isfinite(fill):
+        return replace(given, held=np.where(is_absent, fill, values)) if is_absent.any() else given
+    kept = np.flatnonzero(~is_absent)
+    places = kept if given.pairs is None else given.pairs.places[kept]
+    return replace(given, held=settled(_listed(places, values[kept], n, fill, given.dtype)))
+
+
+def _listed(places: Integers, values: Array, n: int, fill: float, given: DTypeLike) -> PairList:
     """float32 stays so if the fill allows, so that cuts go by that precision."""
     is_single = given == np.float32 and not float(np.finfo(np.float32).max) < abs(fill) < np.inf
     dtype = np.float32 if is_single else np.float64

@@ -25,6 +25,23 @@ class MissingPairError(ValueError):
     """A cell of a square table is empty."""
 
 
+def check_square(shape: tuple[int, ...], kind: str) -> None:
+    if shape[0] == 0:
+        raise ValueError("there is nothing to cluster: the matrix has no rows")
+    if len(shape) != 2:
+        raise ValueError(f"a {kind} matrix must be square, but this one has the shape {shape}")
+    if shape[0] != shape[1]:
+        raise ValueError(
+            f"a {kind} matrix must be square, but this one has {shape[0]} rows and "
+            f"{shape[1]} columns; if a column holds the labels, make it the index"
+        )
+
+
+def square_labels(rows: pd.Index, columns: pd.Index, *, is_matched: bool) -> pd.Index:
+    only_on_top = is_default_range(rows) and not is_default_range(columns)
+    return columns if only_on_top and not is_matched else rows
+
+
 @dataclass
 class Survey:
     """What one pass over the pairs of mirrored cells found."""
@@ -63,8 +80,7 @@ class Square:
                 self._columns = columns if order is None else [columns[j] for j in order]
             else:
                 self._columns = plain.T if order is None else plain.T[order]
-            only_on_top = is_default_range(table.index) and not is_default_range(table.columns)
-            self.labels = table.columns if only_on_top and not self.is_labelled else table.index
+            self.labels = square_labels(table.index, table.columns, is_matched=self.is_labelled)
             dtypes = {column.dtype for column in self._columns}
         else:
             self._columns = table.T

@@ -58,7 +58,9 @@ def read_dist(
         Unless it is given, values that look like similarities give a warning, and a Clustal
         identity matrix is read as similarities.
     fill : float, optional
-        The value of the pairs that the file leaves out or marks as missing.
+        The value of the pairs that the file leaves out or marks as missing. Those that a list of
+        pairs leaves out take no memory. ``np.inf``, or ``-np.inf`` for similarities, means too far
+        to list.
     symmetrize : {"mean", "min", "max"}, optional
         What to make of a pair whose two directions differ.
     columns : (first, second, value), optional

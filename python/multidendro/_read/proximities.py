@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._base.advice import advise
-from .._base.checks import check_choice, check_number
+from .._base.checks import check_choice
 from .._base.labels import as_labels, show
 from .._data.condensed import KINDS, SYMMETRIZERS, Condensed, matrix_noise
 from .._data.input import WHICH_KIND, holds_distances
+from .._data.pairs import with_fill
 from .._data.square import MissingPairError, Square
 from .container import Container
 from .formats import PROXIMITY_FORMATS, arrays
@@ -46,7 +47,7 @@ def find_proximities(sheet: Sheet, hints: Hints) -> tuple[Condensed, str] | None
     given = _whole(found, hints, sheet.guesses)
     if hints.kind is None and found.kind is None:
         _check_kind(given, is_text, hints.must_ask, sheet.guesses)
-    return replace(given, kind=hints.kind or found.kind or "distance"), found.name
+    return given, found.name
 
 
 def _is_matrix(square: Condensed | Square) -> bool:
@@ -74,9 +75,11 @@ def _whole(found: Found, hints: Hints, guesses: Guesses) -> Condensed:
             raise FileError(
                 f"{error}; " + advise("or give the value of absent pairs with {}", "fill")
             ) from None
-    given = replace(given, labels=labels)
-    if given.values.dtype.kind == "f" and (is_missing := np.isnan(given.values)).any():
-        if hints.fill is None:
+    given = replace(given, labels=labels, kind=hints.kind or found.kind or "distance")
+    if given.pairs is None and given.dtype.kind == "f" and not np.isfinite(given.values).all():
+        if hints.fill is not None:
+            given = with_fill(given, hints.fill)
+        elif (is_missing := np.isnan(given.values)).any():
             i, j = given.pair_at(int(is_missing.argmax()))
             where = "" if found.lines is None else f" (lines {found.lines[i]} and {found.lines[j]})"
             raise FileError(
@@ -84,9 +87,6 @@ def _whole(found: Found, hints: Hints, guesses: Guesses) -> Condensed:
                 f"({is_missing.sum():,} of {len(is_missing):,} pairs are missing); "
                 + advise("add it, or give the value of absent pairs with {}", "fill")
             )
-        given = replace(
-            given, held=np.where(is_missing, check_number("fill", hints.fill), given.values)
-        )
     return given.checked()
 
 
@@ -102,16 +102,16 @@ def _labels_in(path: Any, guesses: Guesses) -> list[str]:
 
 def _check_kind(given: Condensed, is_text: bool, must_ask: bool, guesses: Guesses) -> None:
     """Nothing is more similar to an item than itself, so a low diagonal is one of distances."""
-    if len(given.values) == 0:
+    if len(values := given.finite) == 0:
         return
-    low, high, diagonal = float(given.values.min()), float(given.values.max()), given.diagonal
+    low, high, diagonal = float(values.min()), float(values.max()), given.diagonal
     says_which = advise(
         "if they are, use {}, and otherwise {}", ("kind", "similarity"), ("kind", "distance")
     )
-    slack = matrix_noise(max(-low, high), given.values.dtype, is_text)
+    slack = matrix_noise(max(-low, high), given.dtype, is_text)
     if diagonal is None:
         # Tools that estimate identity give none below about 70%.
-        common = given.values[given.values > 0]
+        common = values[values > 0]
         if common.min(initial=100) >= 60 and 75 <= high <= 100:
             guesses.warn(
                 "the values look like similarities in percent, but were read as distances; "

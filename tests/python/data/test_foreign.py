@@ -109,18 +109,15 @@ def test_what_is_no_table_is_refused_as_such(data):
 
 
 GRAPH = sparse.csr_matrix(np.array([[0, 1.5, 0], [1.5, 0, 2], [0, 2, 0]]))
+GRAPHS = [
+    GRAPH,
+    anndata.AnnData(GRAPH)[:3].X,
+    anndata.AnnData(GRAPH),
+    pd.DataFrame(GRAPH.toarray()).astype(pd.SparseDtype(float, 0)),
+]
 
 
-@pytest.mark.parametrize(
-    "graph",
-    [
-        GRAPH,
-        anndata.AnnData(GRAPH)[:3].X,
-        anndata.AnnData(GRAPH),
-        pd.DataFrame(GRAPH.toarray()).astype(pd.SparseDtype(float, 0)),
-    ],
-    ids=lambda x: type(x).__name__,
-)
+@pytest.mark.parametrize("graph", GRAPHS, ids=lambda x: type(x).__name__)
 @pytest.mark.parametrize(
     "door",
     [
@@ -142,14 +139,12 @@ def test_sparse_matrices_that_mislead_nobody_are_quiet():
     assert md.as_dist(sparse.csr_matrix(np.tril(np.ones((3, 3)), -1)))[:].tolist() == [1, 1, 1]
 
 
-@pytest.mark.parametrize("graph", [GRAPH, sparse.triu(GRAPH)])
+@pytest.mark.parametrize("graph", [*GRAPHS, sparse.triu(GRAPH)], ids=lambda x: type(x).__name__)
 def test_the_advice_on_absent_pairs_works(graph):
     with pytest.warns(md.DataWarning) as caught:
         md.as_dist(graph)
-    steps, _, last = str(caught[0].message).partition("fill them in: ")[2].rpartition("; ")
-    names = {"matrix": graph, "far": 9, "np": np, "as_dist": md.as_dist}
-    exec(f"{steps}; found = {last}", names)
-    assert names["found"][:].tolist() == [1.5, 9, 2]
+    call = str(caught[0].message).partition("say how far: ")[2]
+    assert eval(call, {"matrix": graph, "far": 9, "as_dist": md.as_dist})[:].tolist() == [1.5, 9, 2]
 
 
 @pytest.mark.parametrize(
