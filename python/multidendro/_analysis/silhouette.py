@@ -179,7 +179,7 @@ def _sweep(
     if items.kind == "similarity" and items.stored is not None and len(places) > 1:
         sign, base = (
             -1.0,
-            similarity_base(items.diagonal, float(items.stored.checked().values.max())),
+            similarity_base(items.diagonal, items.stored.checked().max()),
         )
     are_squares = items.dist_method == "sqeuclidean"
     with items.explained():

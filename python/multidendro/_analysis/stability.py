@@ -192,7 +192,7 @@ def stability_of_cuts(
     # Repeats draw from an order that the data decide, and so does all that follows.
     leaves = np.argsort(places)
     named = replace(items, labels=tree.labels[leaves])
-    order = data_order(items.source.open(), named, sizes, cores, report)
+    order = data_order(job.with_finite_fill(items).source.open(), named, sizes, cores, report)
     if order.used_positions:
         warn_of_positions("these repeats")
     votes_on = partial(_votes, job, tree, items, sizes, order.items, cuts, how, report)

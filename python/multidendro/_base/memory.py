@@ -8,6 +8,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from .advice import Message
+from .errors import AdvisingError
 from .system import control_groups, read_text
 
 # Asking the system costs more than a small job does.
@@ -15,20 +17,23 @@ _ALWAYS_FITS = 16_000_000
 _VARIABLE = "MULTIDENDRO_MEMORY_LIMIT"
 
 
-class TooLargeError(MemoryError, ValueError):
+class TooLargeError(MemoryError, AdvisingError):
     """The job needs more memory than the process may use."""
 
+    def __init__(self, message: str | Message) -> None:
+        AdvisingError.__init__(self, message)
 
-def require(size: float, job: str, way_out: str = "") -> None:
+
+def require(size: float, job: str, way_out: str | Message = "") -> None:
     """Refuse `job`, which needs `size` more bytes, unless they are to be had."""
     if not fits(size):
         raise refusal(size, job, way_out)
 
 
-def refusal(size: float, job: str, way_out: str) -> TooLargeError:
+def refusal(size: float, job: str, way_out: str | Message) -> TooLargeError:
     return TooLargeError(
         f"{job} needs {format_size(size)} of memory, and {format_size(available())} is "
-        f"available ({origin_of_limit()}){'; ' + way_out if way_out else ''}"
+        f"available ({origin_of_limit()})" + (way_out and "; " + way_out)
     )
 
 

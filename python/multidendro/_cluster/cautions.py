@@ -1,5 +1,6 @@
 """What a clustering warns of."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from .._base.types import Integers
 from .._data.condensed import Condensed
 from .._data.items import Items
 from .._data.metrics import FOR_WORDS, is_other_than_euclidean, takes_only_numbers
+from .._data.sources import PairList
 from .._tree.cut import BREAK_TIES
 from .._tree.record import Tree
 from .._tree.summary import percent
@@ -87,9 +89,12 @@ def warn_of_positions(what: str) -> None:
     )
 
 
-def warn_of_chain(tree: Tree) -> None:
+def warn_of_chain(items: Items, tree: Tree) -> None:
     nodes, n = tree.nodes, tree.nodes.n_leaves
     is_chain = (nodes.n_children >= _CHAIN) & (nodes.far != nodes.height)
+    if isinstance(items.source, PairList) and math.isfinite(fill := items.source.fill):
+        # What joins at the fill was never said to be close.
+        is_chain &= np.abs(nodes.height - fill) > tree.tolerance(fill)
     if not is_chain.any():
         return
     # Chains count together, and one within another adds nothing.
@@ -117,12 +122,14 @@ def warn_of_chain(tree: Tree) -> None:
 def _is_flat(items: Items, tree: Tree) -> bool:
     """Whether all the proximities are tied."""
     nodes = tree.nodes
-    if nodes.is_in_parts:
+    if nodes.is_in_parts or not len(nodes):
         return False
     if tree.recipe.tiebreak is None:
         return nodes.n_leaves > 2 and len(nodes) == 1 and nodes.far[0] == nodes.height[0]
     if tree.recipe.broken_ties == 0:
         return False
+    if items.stored is not None and items.stored.pairs is not None:
+        return bool(items.stored.max() - items.stored.min() <= noise(nodes.height[0]))
     # A binary tree does not show it. A few items usually tell, and spare the pass over all.
     few = items.take(np.arange(0, nodes.n_leaves, 1 + nodes.n_leaves // 16)).condense(1, None)
     slack = noise(few.values[0])
@@ -153,9 +160,9 @@ def _warn_of_flatness(items: Items, tree: Tree) -> None:
 
 
 def _warn_of_negative_distances(given: Condensed) -> None:
-    i, j = given.pair_at(int(given.values.argmin()))
+    i, j = given.pair_at(given.argmin())
     warn(
-        f"some distances are negative, down to {given.values.min():g} between "
+        f"some distances are negative, down to {given.min():g} between "
         f"{show(given.labels[i])} and {show(given.labels[j])}; "
         + advise("if they are similarities, use {}", ("kind", "similarity")),
         DataWarning,

@@ -27,6 +27,7 @@ from .members import member_sizes
 from .methods import TOLERANCES, check_keywords, engine_options, find_linkage
 from .plan import planned
 from .remote import Remote
+from .too_far import stand_in
 
 TIEBREAKS = ("order", "data")
 
@@ -146,14 +147,13 @@ class Job:
         options = self._options(items, sizes)
         options.check(len(items.labels))
         cautions.warn_of_method(self.linkage, self._spelling, items)
-        with planned(self._title(items), items, options, as_r=self.tiebreak == "order"):
-            result = self._run_engine(items, options, report, client=client)
+        result = self._result(items, options, report, client=client, as_r=self.tiebreak == "order")
         tree = self._tree(items, result)
         if sizes is not None and (sizes != 1).any() and self._uses_sizes:
             tree = replace(tree, recipe=replace(tree.recipe, has_members=True))
         cautions.warn_of_result(self.linkage, items, tree, result)
         if not _core.is_single(options):
-            cautions.warn_of_chain(tree)
+            cautions.warn_of_chain(items, tree)
         return tree
 
     def cluster_some(
@@ -166,8 +166,12 @@ class Job:
     ) -> Tree:
         """One of many runs, with no warning. `ranks` stand in for the order of the data."""
         options = self._options(items, sizes)
-        with planned(self._title(items), items, options, as_r=False, at_once=at_once):
-            return self._tree(items, self._run_engine(items, options, report, ranks))
+        return self._tree(items, self._result(items, options, report, ranks, at_once=at_once))
+
+    def with_finite_fill(self, items: Items) -> Items:
+        """For those who order the items before the engine runs."""
+        finite = stand_in(items, self.linkage, self._options(items, None))
+        return items if finite is None else finite.items
 
     def stored_if_dear(self, items: Items, threads: int, report: Report | None) -> Items:
         return plan.stored_if_dear(items, self._options(items, None), threads, report)
@@ -179,13 +183,33 @@ class Job:
         members = [] if sizes is None else sizes.tolist()
         return engine_options({**self._settings, **own, "members": members})
 
-    def _run_engine(
+    def _result(
         self,
         items: Items,
         options: _core.Options,
         report: Report | None,
         ranks: Integers | None = None,
         client: Any = None,
+        *,
+        as_r: bool = False,
+        at_once: int = 1,
+    ) -> dict[str, Any]:
+        if (finite := stand_in(items, self.linkage, options)) is not None:
+            items, options.until = finite.items, finite.until
+        with planned(self._title(items), items, options, as_r=as_r, at_once=at_once):
+            result = self._run_engine(items, options, report, ranks, client)
+        if finite is None:
+            return result | {"until": self.until}
+        result |= {name: finite.restored(result[name]) for name in ("lower", "upper", "natural")}
+        return result | {"until": finite.fill * np.inf if self.until is None else self.until}
+
+    def _run_engine(
+        self,
+        items: Items,
+        options: _core.Options,
+        report: Report | None,
+        ranks: Integers | None,
+        client: Any,
     ) -> dict[str, Any]:
         needs_order, found = self.tiebreak == "data" and ranks is None, {}
         if needs_order and client is None:
@@ -229,7 +253,7 @@ class Job:
         has_power = items.kind == "observations" and items.p != 2
         metric = str(Minkowski(items.p)) if has_power else items.dist_method
         recipe = Recipe(self._function, self.linkage.name, metric, items.kind, base, options)
-        recipe = replace(recipe, precision=self._precision, until=self.until)
+        recipe = replace(recipe, precision=self._precision, until=result["until"])
         if self.tiebreak is not None and not result["met_tie"]:
             recipe = replace(recipe, broken_ties=len(result["arbitrary"]))
         return Tree(nodes, items.labels, recipe)
@@ -238,7 +262,7 @@ class Job:
 def _precision(given: Condensed | pd.DataFrame, items: Items) -> str:
     """The coarsest type among the numbers that the heights come from."""
     if isinstance(given, Condensed):
-        types = {given.values.dtype}
+        types = {given.dtype}
     elif takes_only_numbers(str(items.dist_method)):
         types = set(given.dtypes.tolist())
     else:

@@ -48,7 +48,8 @@ def pruned(tree: Tree, is_kept: Flags) -> Tree:
         ids[[child for at in order for child in families[at]]],
         np.unique(nodes.step[old], return_inverse=True)[1].astype(np.int64) + 1,
         height,
-        *(np.where(widths > 2, values[old], height) for values in (nodes.far, nodes.natural)),
+        np.where(widths > 2, nodes.far[old], height),
+        np.where(widths > 2, nodes.natural[old], height),
         ids[[heirs[root] for root in nodes.roots.tolist() if heirs[root] >= 0]],
     )
     is_thinned = tree.recipe.is_pruned or bool((part.size[count:] < nodes.size[n + old]).any())

@@ -65,18 +65,14 @@ def warn_of_other_data(
     values = items.take(places[leaves]).condense(1, None).values
     given = values[pair_index(len(leaves), *ends.reshape(2, -1))]
 
-    options = {"alpha": 1, "rtol": 0, "atol": 0, "digits": np.inf, **recipe.options}
-    alpha, rtol, atol, digits = (float(options[x]) for x in ("alpha", "rtol", "atol", "digits"))
-    heights = np.sign(given) * np.abs(given) ** alpha
+    heights = np.sign(given) * np.abs(given) ** float(recipe.options.get("alpha", 1))
     if repeats_rows and sizes is not None:
         one, other = (sizes[places[children[x]]] for x in (at, at + 1))
         heights *= (2 * one * other / (one + other)) ** (0.5 if recipe.method == "ward.D2" else 1)
     lower, upper = tree.lower[nodes.owner[at]], tree.upper[nodes.owner[at]]
     # The data may have been through float32 on one of their two ways here.
-    slack = noise(np.abs(np.nan_to_num(nodes.far, posinf=0, neginf=0)).max(), np.float32) + max(
-        rtol, tree.noise
-    ) * np.abs(heights)
-    slack += atol + 10**-digits / 2
+    slack = noise(np.abs(nodes.far[np.isfinite(nodes.far)]).max(initial=0), np.float32)
+    slack += tree.tolerance(np.where(np.isinf(heights), 0, heights))
     if (misses := np.flatnonzero((heights < lower - slack) | (heights > upper + slack))).size:
         first = misses[0]
         names = (show(tree.labels[x]) for x in children[at[first] : at[first] + 2])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -84,6 +85,12 @@ class Tree:
     @cached_property
     def label_ranks(self) -> Integers:
         return label_ranks(self.labels)
+
+    def tolerance(self, heights: Any) -> Any:
+        """How far from each of those heights a value may be, and yet count as the same."""
+        options = {"rtol": 0, "atol": 0, "digits": np.inf, **self.recipe.options}
+        rtol, atol, digits = (float(options[name]) for name in ("rtol", "atol", "digits"))
+        return max(rtol, self.noise) * np.abs(heights) + atol + 10**-digits / 2
 
     def leaves(self, node: int) -> pd.Index:
         """The labels under a node, counted from 0."""
