@@ -47,7 +47,8 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     Parameters
     ----------
     n_clusters : int or None
-        The number of clusters. It must be None if `distance_threshold` is given.
+        The number of clusters. It must be None if `distance_threshold` is given, and for the
+        clusters at `until`.
     metric : str or function
         Anything that `multidendro.dist` takes, "l1", "l2", or "precomputed" for a square matrix
         of distances. Only "gower", "hamming" and "mismatch" take text and missing cells.
@@ -56,6 +57,9 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         and want ``metric="sqeuclidean"``; their ".D2" forms take plain distances.
     distance_threshold : float, optional
         Clusters at or above this distance are not merged, as in `AgglomerativeClustering`.
+    until : float, optional
+        Stop there, as in `hclust_multi`, which spares time and memory. Clusters at this very
+        distance are merged. An `n_clusters` or a `distance_threshold` must be reached by then.
     ties : {"fewer", "more", "raise"}
         What to do if a tie skips `n_clusters`. `n_clusters_` says how many there are, and
         fewer than were asked for give a warning.
@@ -65,12 +69,12 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     rtol, atol, digits, weighted, alpha, beta, power
         As in `hclust_multi`.
     bound : {"height", "interval"}
-        With `distance_threshold`, as in `cutree`. Under "interval" and complete linkage, no cluster
-        is as wide as the threshold.
+        For a cut at a height, as in `cutree`. Under "interval" and complete linkage, no cluster
+        is as wide as `distance_threshold`.
     n_jobs : int, optional
         The number of threads. -1 means all cores, and -2 all but one. None is as `threads=None`.
     compute_distances, compute_full_tree
-        Accepted, and without effect: the whole tree and its distances are always there.
+        Accepted, and without effect: the tree and its distances are always there.
 
     Attributes
     ----------
@@ -97,6 +101,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         metric: Metric = "euclidean",
         linkage: str = "ward",
         distance_threshold: float | None = None,
+        until: float | None = None,
         ties: str = "fewer",
         bound: str = "height",
         tiebreak: str | None = None,
@@ -115,6 +120,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.metric = metric
         self.linkage = linkage
         self.distance_threshold = distance_threshold
+        self.until = until
         self.ties = ties
         self.bound = bound
         self.tiebreak = tiebreak
@@ -135,9 +141,10 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any = None) -> MultiClustering:
         """Cluster the rows of `X`. `y` is ignored."""
-        if (self.n_clusters is None) == (self.distance_threshold is None):
+        cuts = (self.n_clusters is not None) + (self.distance_threshold is not None)
+        if cuts == 2 or (cuts == 0 and self.until is None):
             raise ValueError("exactly one of n_clusters and distance_threshold must be None")
-        if self.bound != "height" and self.distance_threshold is None:
+        if self.bound != "height" and self.n_clusters is not None:
             raise ValueError("bound applies to distance_threshold; give that, or drop bound")
         if not is_sparse(X):  # scikit-learn's own checks expect those to be refused
             X = dist_record(X) if isinstance(X, Dist) else as_native(X)
@@ -157,15 +164,21 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             find_linkage(self.linkage).name,
             self.tiebreak,
             _threads(self.n_jobs),
+            until=self.until,
             **{name: getattr(self, name) for name in KEYWORDS},
         )
         kind = "distance" if is_matrix else "observations"
         tree = tree_face(job.run(data, kind, None if is_matrix else metric, None, None))
         self.n_leaves_ = len(tree.labels)
-        if self.distance_threshold is None:
+        if cuts == 0:
+            groups = cutree(tree, ties=self.ties, bound=self.bound)
+        elif self.distance_threshold is None:
             k = check_whole("n_clusters", self.n_clusters, 1)
             if k > self.n_leaves_:
                 raise ValueError(f"n_clusters={k} is more than n_samples={self.n_leaves_}")
+            if k < len((record := tree_record(tree)).nodes.roots):
+                way_out = "use n_clusters=None for those, or "
+                raise record.stopped_short(f"n_clusters={k} needs more merges", way_out)
             groups = cutree(tree, k, ties=self.ties)
             if groups.max() < k:
                 warn(
@@ -185,11 +198,16 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     @property
     def children_(self) -> Any:
-        return self.tree_.to_scipy()[:, :2].astype(np.intp)
+        return self._merges()[:, :2].astype(np.intp)
 
     @property
     def distances_(self) -> Any:
-        return self.tree_.to_scipy()[:, 2]
+        return self._merges()[:, 2]
+
+    def _merges(self) -> Any:
+        """Only those that were made, as when scikit-learn stops early."""
+        linkage = self.tree_.to_scipy()
+        return linkage[np.isfinite(linkage[:, 2])]
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

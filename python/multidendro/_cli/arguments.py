@@ -144,6 +144,13 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     defaults = "euclidean; sqeuclidean for centroid and median; mismatch for alleles"
     add("--metric", metavar="M", help=f"{', '.join(metrics)} (default: {defaults})")
     add("--p", type=float, metavar="X", help="the power of minkowski (default: 2)")
+    add(
+        "--until",
+        type=float,
+        metavar="H",
+        help="stop at this height, and give the clusters there unless --k or --height asks for "
+        "others",
+    )
     add("--rtol", type=float, default=1e-10, metavar="X", help="relative width of a tie")
     add("--atol", type=float, default=0.0, metavar="X", help="absolute width of a tie")
     add("--digits", type=int, metavar="N", help="distances tie if equal to N decimals")

@@ -28,9 +28,12 @@ from .results import Results
 
 def run_cluster(options: Namespace) -> None:
     targets = writing.checked_targets(options)
+    unasked = defaults()
+    if options.until is not None and not options.k and not options.height:
+        options.height = unasked["height"] = [check_number("--until", options.until, finite=False)]
     _check_options(options)
     keywords = {name: getattr(options, name) for name in KEYWORDS}
-    job = Job(options.method, options.tiebreak, options.threads, **keywords)
+    job = Job(options.method, options.tiebreak, options.threads, until=options.until, **keywords)
     metric = _metric(options)
 
     reading = read(options)
@@ -46,7 +49,7 @@ def run_cluster(options: Namespace) -> None:
     warnings.filterwarnings(
         "ignore", "the cut at", ChainWarning
     )  # the table of clusters has said it
-    warn_of_unused(vars(options), defaults(), _needs(options, targets))
+    warn_of_unused(vars(options), unasked, _needs(options, targets))
     writing.write_all(
         targets, {name: _writer(name, path, results) for name, path in targets.items()}
     )

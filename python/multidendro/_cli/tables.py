@@ -71,6 +71,8 @@ def write_workbook(rows: Rows, stream: IO[bytes]) -> None:
     sheet = book.create_sheet("multidendro")
 
     def cell_of(value: Any) -> Any:
+        if isinstance(value, float) and math.isinf(value):
+            value = str(value)  # a workbook has no such number
         if not isinstance(value, str):
             return value if value is not pd.NA and math.isfinite(value) else None
         text = _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value)

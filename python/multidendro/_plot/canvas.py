@@ -213,7 +213,8 @@ class Canvas:
         self._shapes("bands", self.layout.bands(), face, edge, 0.4, zorder=1)
 
     def cut(self, groups: Groups, *, boxes: bool) -> None:
-        if groups.line is not None and not boxes:
+        # A line across the ends of the parts would seem to join them.
+        if groups.line is not None and groups.line != self.layout.until and not boxes:
             line = outline((-0.5, groups.line), (len(self.layout.tips) - 0.5, groups.line))
             self._lines(
                 "cut", line, self.theme.faint(0.6), linewidths=0.8, linestyles=[(0, (5, 3))]

@@ -16,6 +16,7 @@ from .lettering import PLAIN, Lettering
 from .parts import Groups, Parts
 
 _HUB = 0.07  # the share of the radius that is left free in the middle
+_HUB_OF_PARTS = 0.25  # so that they do not seem to meet
 _OPENING = np.radians(16)  # at the top, for the heights and the names of the strips
 _MOST_LABELS = 500
 _ARC_STEPS = 120
@@ -83,7 +84,8 @@ def _new_axes(parts: Parts, reach: float) -> Axes:
 class _Circle(Canvas):
     def __init__(self, ax: Axes, parts: Parts, radius: float) -> None:
         length = radius * (2 * np.pi - _OPENING)
-        super().__init__(ax, parts.layout, "top", length, radius * (1 - _HUB), parts.scale)
+        hub = _HUB_OF_PARTS if parts.layout.nodes.is_in_parts else _HUB
+        super().__init__(ax, parts.layout, "top", length, radius * (1 - hub), parts.scale)
         near, far = parts.extent
         self._radius, self._near, self._strip = radius, near, STRIP + STRIP_GAP
         self._point = float(self.scale.forward(far) - self.scale.forward(near)) / self._depth

@@ -125,6 +125,9 @@ def heatmap(
     keyed = row_strips + col_strips
     if np.isnan(cells).any():
         keyed.append(Coloring("", cells[:0], [("missing", hatching(theme))]))
+    for name, margin in {"Rows": rows, "Columns": columns}.items():
+        if margin.tree is not None and margin.tree.nodes.is_in_parts:
+            keyed.append(Coloring(name, cells[:0], [(lay_out(margin.tree).note, None)]))
     bar_room = _BAR_ROOM * font / 8.5
 
     # Labels take their room from the cells, whose size in turn sets the font: a few rounds settle

@@ -71,6 +71,8 @@ def arrange(
         if scale is not None:
             raise ValueError("scale is for tables of observations, not for a proximity matrix")
         cells = given.checked().square()
+        if given.pairs is not None:
+            cells[np.isinf(cells)] = np.nan  # too far to list, so that no colour fits
         if row_tree is True or col_tree is True:
             known = [tree for tree in (row_tree, col_tree) if isinstance(tree, Tree)]
             shared = (

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend as Key
 from matplotlib.lines import Line2D
@@ -67,10 +68,14 @@ def key_handles(layout: Layout, theme: Theme, band_style: tuple[Any, Any] | None
     handles: list[Any] = []
     if band_style is not None:
         face, edge = band_style
-        handles.append(Patch(facecolor=face, edgecolor=edge, lw=0.4, label="fusion interval"))
+        is_endless = np.isinf(layout.nodes.far[layout.forks]).any()
+        label = "fusion interval" + " (endless if it reaches the edge)" * bool(is_endless)
+        handles.append(Patch(facecolor=face, edgecolor=edge, lw=0.4, label=label))
     if layout.is_reversed(layout.branches).any():
         ink: Any = theme.faint(0.85)
         handles.append(Line2D([], [], color=ink, lw=1, ls=REVERSAL_DASHES, label="reversal"))
+    if layout.nodes.is_in_parts:
+        handles.append(Line2D([], [], ls="none", label=layout.note))
     return handles
 
 

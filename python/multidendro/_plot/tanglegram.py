@@ -103,6 +103,8 @@ def _draw_tree(canvas: Canvas, tree: Tree, is_unshared: Flags) -> None:
     canvas.branches(None)
     canvas.bands(*canvas.band_style(None, over_groups=False))
     canvas.mark(np.flatnonzero(is_unshared), _UNSHARED)
+    if tree.nodes.is_in_parts:
+        canvas.ax.set_title(canvas.layout.note, size=0.85 * lettering.style_font(), pad=3)
     canvas.height_axis.set_label_text(axis_title(tree).replace(" (", "\n("), **lettering.PLAIN)
 
 

@@ -264,3 +264,15 @@ def test_cuts_and_support(run):
     assert np.allclose(
         pd.read_csv("k.csv", index_col=0), md.compare_cuts(tree, TABLE[:8]), equal_nan=True
     )
+
+
+def test_until_gives_its_groups_unless_others_are_asked_for(run):
+    whole = "table.csv --method average --clusters -"
+    assert run(f"{whole} --until 1.5") == run(f"{whole} --height 1.5")
+    assert run(f"{whole} --until 1.5 --height 1") == run(f"{whole} --height 1")
+    status, out, err = run("table.csv --method average --until 1.5 --newick - --plot tree.png")
+    assert (status, "warning" in err, out.count(";") > 1) == (0, False, True)
+    assert "warning" not in run("table.csv --method average --until 1.5 --json tree.json")[2]
+    for beyond in ("--k 2", "--height 2", "--measures m.csv"):
+        status, _, err = run(f"{whole} --until 1.5 {beyond}")
+        assert (status, "--until 1.5 left the tree in" in err) == (1, True)

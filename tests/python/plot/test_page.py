@@ -143,3 +143,17 @@ def test_in_a_notebook_and_from_the_command(browser, tmp_path):
     )
     with opened(browser, tmp_path / "t.html") as page:
         expect(page.get_by_text("20 items. 3 groups")).to_be_visible()
+
+
+def test_a_tree_in_parts_is_cut_no_further_than_it_goes(browser, tmp_path):
+    tree = md.hclust_multi(TABLE.iloc[20:60], "average", until=3.1)
+    parts = tree.possible_k[0]
+    tree.explore().save(tmp_path / "tree.html")
+    with opened(browser, tmp_path / "tree.html") as page:
+        expect(page.get_by_text(f"{parts} parts, not joined by 3.1")).to_be_visible()
+        assert data_of(page, "lines", "x0").count(3.1) == parts
+        enter(page, "Cut at height", 9)
+        expect(page.get_by_text(f"{parts} groups at height 3.1, as the tree")).to_be_visible()
+        enter(page, "or into groups", 2)
+        expect(page.get_by_text(f"{parts} groups, as the tree")).to_be_visible()
+        assert downloaded(page).tolist() == tree.cutree().tolist()

@@ -36,7 +36,11 @@ def content_of(tree: Tree, layout: Layout, scale: HeightScale, strips: Any) -> d
         "palette": _hex(THEME.strong()),
         "grey": _hex(THEME.grey[None])[0],
         "formed": list(nodes_by_k(nodes).items()),
+        "until": layout.until,
+        "end": None if layout.end is None else float(scale.forward(layout.end)),
+        "note": layout.note if nodes.is_in_parts else "",
         "arrays": {
+            "roots": nodes.roots.astype(np.int32),
             "offsets": nodes.offsets.astype(np.int32),
             "children": nodes.children.astype(np.int32),
             "size": nodes.size.astype(np.int32),
@@ -45,7 +49,7 @@ def content_of(tree: Tree, layout: Layout, scale: HeightScale, strips: Any) -> d
             "lower": tree.lower,
             "upper": tree.upper,
             "x": scale.forward(layout.height),
-            "far": scale.forward(nodes.far),
+            "far": scale.forward(layout.far),
             # The greatest height within each node, which is what a cut is compared with.
             "reach": -nodes.minima(-heights)[n:],
         },

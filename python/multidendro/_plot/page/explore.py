@@ -1,5 +1,6 @@
 """`Multidendrogram.explore`."""
 
+import math
 import os
 from html import escape
 from importlib.util import find_spec
@@ -46,8 +47,10 @@ def page_html(
     from .models import html_of
 
     k = None if k is None else check_whole("k", k, 1)
+    if k is None and h == tree.recipe.until == tree.sign * math.inf:
+        k, h = len(tree.nodes.roots), None
     h = None if h is None else check_number("h", h)
-    if k is not None:
+    if k is not None or h is not None:
         cut_tree(tree, k, h)
     warn_of_wide_groups(tree, [] if h is None else [h], has_bound=False)
     layout = lay_out(tree)

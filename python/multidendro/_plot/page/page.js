@@ -3,6 +3,7 @@
 
 const LABEL_PITCH = 10; // pixels
 const ROWS_AROUND_A_FIND = 20;
+const STOPPED = ", as the tree goes no further";
 
 function sideOf(tree, low, high, pitch) {
   const blocks = columns("left", "right", "top", "bottom", "color");
@@ -61,9 +62,8 @@ export default function ({ parts, arrays, known }) {
     const view = [rows.end, rows.start, tree.frame / (rows.start - rows.end)];
     const drawn = { ...tree.branches(...view), ...sideOf(tree, ...view) };
     for (const [name, { data }] of Object.entries(drawn)) parts[name].data = data;
-    status.text =
-      [`${tree.n} item${tree.n === 1 ? "" : "s"}`, told.cut, told.find].filter(Boolean).join(". ") +
-      ".";
+    const items = `${tree.n} item${tree.n === 1 ? "" : "s"}`;
+    status.text = [items, tree.note, told.cut, told.find].filter(Boolean).join(". ") + ".";
     download.disabled = tree.groups === null;
   }
 
@@ -83,17 +83,20 @@ export default function ({ parts, arrays, known }) {
     redraw();
   }
 
-  function cutAtHeight(h) {
+  function cutAtHeight(wanted) {
+    const isTooFar = tree.until !== null && tree.sign * wanted > tree.sign * tree.until;
+    const h = isTooFar ? tree.until : wanted;
     const beyond = stops.findIndex((stop) => tree.sign * stop > tree.sign * h);
     const at = beyond < 0 ? stops.length - 1 : Math.max(1, beyond);
     const share = (h - stops[at - 1]) / (stops[at] - stops[at - 1]);
     const x = stopPlaces[at - 1] + share * (stopPlaces[at] - stopPlaces[at - 1]);
-    show(x, tree.cutAtHeight(h), h, ` at height ${short(h)}`);
+    show(x, tree.cutAtHeight(h), h, ` at height ${short(h)}${isTooFar ? STOPPED : ""}`);
   }
 
   function cutInto(k) {
     const cut = tree.cutInto(k);
-    show(cut.x, cut.count, null, cut.count < k && k <= tree.n ? `, since a tie skips ${k}` : "");
+    const skips = cut.count < k && k <= tree.n ? `, since a tie skips ${k}` : "";
+    show(cut.x, cut.count, null, cut.count > k ? STOPPED : skips);
   }
 
   function jumpTo(text) {

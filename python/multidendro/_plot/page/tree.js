@@ -40,12 +40,12 @@ export class Tree {
     return this.cut((node) => this.reach[node] <= limit);
   }
 
-  // Where a tie skips k, the nearest cut below it.
+  // Where a tie skips k, the nearest cut below it; and where k was not reached, the parts.
   cutInto(k) {
-    const formed = this.formed.findLast(([groups]) => groups <= k)[1];
+    const formed = (this.formed.findLast(([groups]) => groups <= k) ?? this.formed[0])[1];
     const count = this.cut((node) => node < formed);
     const between = formed > 0 ? this.x[this.n + formed - 1] : this.base;
-    return { count, x: (between + (this.x[this.n + formed] ?? between)) / 2 };
+    return { count, x: (between + (this.x[this.n + formed] ?? this.end ?? between)) / 2 };
   }
 
   cut(isJoined) {
@@ -119,7 +119,21 @@ export class Tree {
     const bands = columns("left", "right", "top", "bottom");
     const forks = columns("x", "y", "node", "interval", "size", "members");
     const { x, place, start, size, colors } = this;
-    const pending = size.length > 1 ? [size.length - 1] : [];
+    const pending = [];
+    const addStems = (from, family) => {
+      let taken = NaN;
+      for (const child of family) {
+        if (start[child] > high + 1 || start[child] + size[child] < low) continue;
+        const isOpen = child >= this.n && size[child] * pitch > 2;
+        const pixel = Math.round(place[child] * pitch);
+        if (!isOpen && pixel === taken) continue;
+        taken = pixel;
+        lines.add(from, place[child], isOpen ? x[child] : this.base, place[child], colors[child]);
+        if (isOpen) pending.push(child);
+      }
+    };
+    if (this.end !== null) addStems(this.end, this.roots);
+    else if (size.length > 1) pending.push(size.length - 1);
     while (pending.length > 0) {
       const cluster = pending.pop();
       const family = this.family(cluster);
@@ -128,22 +142,7 @@ export class Tree {
       lines.add(x[cluster], top, x[cluster], bottom, colors[cluster]);
       if (far !== x[cluster]) bands.add(x[cluster], far, top, bottom);
       forks.add(x[cluster], place[cluster], ...this.facts(cluster));
-      let taken = NaN;
-      for (const child of family) {
-        if (start[child] > high + 1 || start[child] + size[child] < low) continue;
-        const isOpen = child >= this.n && size[child] * pitch > 2;
-        const pixel = Math.round(place[child] * pitch);
-        if (!isOpen && pixel === taken) continue;
-        taken = pixel;
-        lines.add(
-          x[cluster],
-          place[child],
-          isOpen ? x[child] : this.base,
-          place[child],
-          colors[child],
-        );
-        if (isOpen) pending.push(child);
-      }
+      addStems(x[cluster], family);
     }
     return { lines, bands, forks };
   }
