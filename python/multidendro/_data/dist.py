@@ -14,7 +14,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from .._base import memory
 from .._base.advice import advise
 from .._base.checks import check_choice, check_whole
-from .._base.errors import AdvisingError, DataWarning, warn
+from .._base.errors import AdvisingError, DataWarning, message_of, warn
 from .._base.label_codec import pickle_labels, unpickle_labels
 from .._base.labels import as_labels, show, show_some
 from .._base.numbers import array_numbers, as_array
@@ -29,6 +29,7 @@ from .square import Square, check_square
 
 # A matrix is stored in the first format, which every release opens.
 _MATRIX_VERSION, _LIST_VERSION = 1, 2
+_IF_FAR = "If the absent pairs are far apart, say how far: as_dist(matrix, fill=far)"
 _Given = TypeVar("_Given")
 
 
@@ -335,7 +336,12 @@ def as_condensed(
         found = Condensed(values, pd.RangeIndex(n), kind).without_negative_noise()
     else:
         check_square(matrix.shape, kind)
-        found = Square(matrix).condensed(kind, symmetrize, allows_gaps=fill is not None)
+        try:
+            found = Square(matrix).condensed(kind, symmetrize, allows_gaps=fill is not None)
+        except AdvisingError as error:  # as a graph of nearest neighbours is not symmetric
+            if kind == "distance" and omits_zeros(native):
+                raise AdvisingError(message_of(error) + f". {_IF_FAR}") from None
+            raise
     if fill is None:
         return warn_of_absent_pairs(native, found)
     return listed or with_fill(found, fill)
@@ -349,8 +355,7 @@ def warn_of_absent_pairs(native: Any, found: _Given) -> _Given:
             warn(
                 "the sparse matrix was read as distances, so the pairs that it leaves out are 0 "
                 f"apart ({zeros:,} of {len(found.values):,} are, such as {show(found.labels[i])} "
-                f"and {show(found.labels[j])}); if that is meant, pass a dense array. If they are "
-                "far apart, say how far: as_dist(matrix, fill=far)",
+                f"and {show(found.labels[j])}); if that is meant, pass a dense array. {_IF_FAR}",
                 DataWarning,
             )
     return found

@@ -144,6 +144,13 @@ def test_gaps_in_a_matrix_take_the_fill():
         md.as_dist(from_pairs(FEW, fill=2), fill=3)
 
 
+def test_pairs_in_other_columns_are_told_the_way():
+    text = "value,one,other\n1,a,b\n2,b,c\n3,d,e\n4,f,g\n5,g,a\n"
+    with pytest.raises(ValueError, match="name the labels and the value with columns"):
+        md.read_dist(io.StringIO(text), fill=9)
+    assert md.read_dist(io.StringIO(text), fill=9, columns=[1, 2, 0])[:3].tolist() == [1, 9, 9]
+
+
 def test_an_infinite_fill_hides_no_sign_of_similarities():
     text = "a,a,1\nb,b,1\nc,c,1\nd,d,1\na,b,0.9\nc,d,0.8\n"
     with pytest.warns(md.DataWarning, match="look like similarities"):
@@ -201,6 +208,10 @@ def test_a_sparse_frame_is_aligned_by_label():
 def test_sparse_matrices_that_are_refused():
     with pytest.raises(ValueError, match="3 rows and 4 columns"):
         md.as_dist(sparse.csr_matrix((3, 4)), fill=1)
+    neighbours = sparse.csr_matrix([[0, 1, 0], [1, 0, 0], [0, 2, 0]])
+    with pytest.raises(ValueError, match=r"not symmetric.*as_dist\(matrix, fill=far\)"):
+        md.hclust_multi(neighbours, kind="distance")
+    assert md.as_dist(neighbours, fill=9)[:].tolist() == [1, 9, 2]
     with pytest.raises(MemoryError, match=r"as_dist\(matrix, fill=far\)"):
         md.hclust_multi(sparse.coo_matrix((10**7, 10**7)))
 

@@ -284,5 +284,6 @@ def _why_no_matrix(rows: Rows) -> FileError:
     return NoMatrixError(
         f"{rows.size:,} rows, the last with {lengths[-1]:,} cells, are not a square matrix, a "
         "triangle or a list of pairs, or do not agree with the header; rows may be missing. "
+        + advise("If they are pairs, name the labels and the value with {}. ", "columns")
         + IF_OBSERVATIONS
     )
