@@ -144,3 +144,32 @@ def letters(n: int) -> Floats:
 
 def noise(n: int, dimensions: int) -> Floats:
     return np.random.default_rng(0).normal(size=(n, dimensions))
+
+
+def scored_pairs(n: int) -> pd.DataFrame:
+    """Three pairs a record: four fifths within families of eight, and the others at random."""
+    rng = np.random.default_rng(0)
+    first, second = (np.arange(0, n, 8)[:, None] + x for x in np.triu_indices(8, 1))
+    taken = rng.choice(first.size, 12 * n // 5, replace=False)
+    strangers = rng.integers(0, n, (2, 3 * n // 5))
+    ends = np.c_[[first.flat[taken], second.flat[taken]], strangers]
+    scores = np.r_[rng.beta(2, 12, len(taken)), rng.uniform(0.2, 1, strangers.shape[1])]
+    one, other = rng.permutation(n)[np.sort(ends, axis=0)]
+    frame = pd.DataFrame({"one": one, "other": other, "distance": scores})
+    return frame[one != other].drop_duplicates(["one", "other"]).sample(frac=1, random_state=0)
+
+
+def with_missing_calls(profiles: NDArray[np.uint16], share: float) -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    columns = (pd.arrays.IntegerArray(x.copy(), rng.random(len(x)) < share) for x in profiles.T)
+    return pd.DataFrame(dict(enumerate(columns)), copy=False)
+
+
+def fingerprints(n: int | None = None) -> NDArray[np.uint8]:
+    """Real ones, packed; or so many crossings, which have a fifth of the bytes of a second one."""
+    packed = np.load(Path(os.environ["MULTIDENDRO_REFERENCE"]) / "fields/morgan.npz")["library"]
+    if n is None:
+        return packed
+    rng = np.random.default_rng(0)
+    one, other = packed[rng.integers(len(packed), size=(2, n))]
+    return np.where(rng.random(one.shape) < 0.2, other, one)

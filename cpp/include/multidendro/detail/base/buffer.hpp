@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 #if defined(__linux__)
 #include <sys/mman.h>
@@ -11,11 +12,29 @@
 
 namespace multidendro::detail {
 
+inline constexpr size_t huge_page = size_t{1} << 21;
+
+// Without them, much of the time of a look-up in a large array goes to finding its page.
+inline void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] size_t size) {
+#ifdef MADV_HUGEPAGE
+  if (size >= 2 * huge_page && std::align(huge_page, huge_page, start, size))
+    madvise(start, size, MADV_HUGEPAGE);
+#endif
+}
+
+// An array that is read at random.
+template <class T>
+std::vector<T> on_huge_pages(size_t count, size_t room = 0) {
+  std::vector<T> values;
+  values.reserve(greater(count, room));
+  ask_for_huge_pages(values.data(), values.capacity() * sizeof(T));
+  values.resize(count);
+  return values;
+}
+
 // Uninitialised memory on a cache line, or on huge pages if it is large.
 class Buffer {
  public:
-  static constexpr size_t huge_page = size_t{1} << 21;
-
   // Room for `count` values. What the buffer held is lost if it has to grow.
   template <class T>
   T* room(size_t count) {
@@ -31,9 +50,7 @@ class Buffer {
     start_ = memory_.get();
     size_ = size;
     std::align(alignment, size, start_, space);
-#ifdef MADV_HUGEPAGE
-    if (alignment == huge_page) madvise(start_, size, MADV_HUGEPAGE);
-#endif
+    ask_for_huge_pages(start_, size);
   }
 
   std::unique_ptr<unsigned char[]> memory_;

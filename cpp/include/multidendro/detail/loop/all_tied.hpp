@@ -17,7 +17,10 @@ class AllTied {
   Window next_window() { return {scale_, queue_.smallest()}; }
 
   Groups take(const Window& window) {
-    const auto crowded = queue_.take_ties(window, [&](Id a, Id b) { links_.link(a, b); });
+    const auto crowded = queue_.take_ties(window, [&](Id a, Id b) {
+      links_.expect(a), links_.expect(b);
+      links_.link(a, b);
+    });
     const double end = crowded.empty() ? 0 : window.end();
     queue_.for_each_row(crowded, [&](Id row, Worker& worker) { link_by_scan(row, end, worker); });
     return links_.close();

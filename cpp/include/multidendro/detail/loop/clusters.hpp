@@ -1,10 +1,11 @@
 #pragma once
 
-#include <utility>
+#include <algorithm>
 #include <vector>
 
 #include "../../options.hpp"
 #include "../base/basics.hpp"
+#include "../base/buffer.hpp"
 #include "../base/sums.hpp"
 #include "formulas.hpp"
 #include "links.hpp"
@@ -19,11 +20,13 @@ inline std::vector<double> leaf_weights(const Options& options, size_t leaves) {
 // Which clusters are alive, and what each weighs in the formulas.
 class Clusters {
  public:
-  Clusters(std::vector<double> weights, bool count_as_one)
+  Clusters(const std::vector<double>& weights, bool count_as_one)
       : count_(weights.size()),
         is_live_(count_, true),
-        weight_(std::move(weights)),
-        count_as_one_(count_as_one) {}
+        weight_(on_huge_pages<double>(count_, 2 * count_)),
+        count_as_one_(count_as_one) {
+    std::copy(weights.begin(), weights.end(), weight_.begin());
+  }
 
   Clusters(size_t leaves, const Options& options)
       : Clusters(leaf_weights(options, leaves), options.weighted) {}
@@ -33,6 +36,8 @@ class Clusters {
   bool is_live(Id id) const { return is_live_[id]; }
   double weight(Id id) const { return weight_[id]; }
   Id next_id() const { return static_cast<Id>(weight_.size()); }
+
+  void expect(Id id) const { prefetch(&weight_[id]); }
 
   void read_weights(Ids ids, double* out) const {
     for (size_t i = 0; i < ids.size(); ++i) out[i] = weight_[ids[i]];

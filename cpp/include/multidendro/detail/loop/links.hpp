@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "../base/basics.hpp"
+#include "../base/simd.hpp"
 
 namespace multidendro::detail {
 
@@ -50,6 +51,8 @@ class Links {
     }
     return a;
   }
+
+  void expect(Id id) const { prefetch(&parent_[id]), prefetch(&first_leaf_[id]); }
 
   // How many times two sets have become one in this step.
   size_t count() const { return count_.load(std::memory_order_relaxed); }

@@ -2,11 +2,10 @@
 // the smallest distance exactly, for any linkage and with reversals.
 #pragma once
 
-#include <functional>
-#include <queue>
 #include <utility>
 #include <vector>
 
+#include "bound_queue.hpp"
 #include "clusters.hpp"
 #include "store.hpp"
 #include "working_scale.hpp"
@@ -16,7 +15,10 @@ namespace multidendro::detail {
 class RowQueue {
  public:
   RowQueue(Store& store, const Clusters& clusters, Team& team)
-      : store_(store), clusters_(clusters), team_(team), nearest_(2 * clusters.count()) {
+      : store_(store),
+        clusters_(clusters),
+        team_(team),
+        nearest_(on_huge_pages<Nearest>(2 * clusters.count())) {
     store.first_scan(nearest_.data());
     for (Id leaf = 0; leaf < clusters.count(); ++leaf) enqueue(leaf);
   }
@@ -25,7 +27,7 @@ class RowQueue {
 
   void enqueue(Id row) {
     const double bound = nearest_[row].bound();
-    if (clusters_.is_live(row) && bound < infinity) queue_.emplace(bound, row);
+    if (clusters_.is_live(row) && bound < infinity) queue_.push({bound, row});
   }
 
   // Refreshes rows from the top until its bound is a true distance, or lies beyond the window.
@@ -35,6 +37,8 @@ class RowQueue {
       taken_.clear();
       while (!queue_.empty() && taken_.size() < 8 * team_.size()) {
         const auto [bound, row] = queue_.top();
+        queue_.peek(
+            [&](Id next) { prefetch(&nearest_[next]), prefetch(nearest_[next].begin() + 4); });
         forget_dead(row);
         const bool holds = clusters_.is_live(row) && nearest_[row].bound() == bound;
         if ((holds && !nearest_[row].is_stale()) || (window && !window->contains(bound))) {
@@ -65,6 +69,7 @@ class RowQueue {
       const Id row = queue_.top().second;
       if (!clusters_.is_live(row)) continue;
       taken_.push_back(row);
+      clusters_.expect(row), clusters_.expect(nearest_[row].begin()->id);
       if (window.contains(nearest_[row].limit())) {
         crowded.push_back(row);
         continue;
@@ -84,8 +89,6 @@ class RowQueue {
   }
 
  private:
-  using Bound = std::pair<double, Id>;
-
   void forget_dead(Id row) {
     nearest_[row].keep([&](const Nearest::Entry& entry) { return clusters_.is_live(entry.id); });
   }
@@ -94,7 +97,7 @@ class RowQueue {
   const Clusters& clusters_;
   Team& team_;
   std::vector<Nearest> nearest_;
-  std::priority_queue<Bound, std::vector<Bound>, std::greater<>> queue_;
+  BoundQueue queue_;
   std::vector<Id> taken_;  // off the queue, until the next look at it
 };
 

@@ -39,7 +39,7 @@ class RowPool {
   void give_back(double* row) { free_.push_back(row); }
 
  private:
-  static constexpr size_t page = Buffer::huge_page / sizeof(double);
+  static constexpr size_t page = huge_page / sizeof(double);
 
   // All threads touch the new pages now. In a merge, one would wait while another has one cleared.
   void add_chunk(size_t cells) {

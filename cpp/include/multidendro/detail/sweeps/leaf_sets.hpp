@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "../base/basics.hpp"
+#include "../base/buffer.hpp"
 #include "../base/sums.hpp"
 #include "../loop/formulas.hpp"
 
@@ -26,7 +27,7 @@ struct LeafSets {
   LeafSets() = default;
 
   explicit LeafSets(std::vector<double> weights) : leaf_weights(std::move(weights)) {
-    all.reserve(2 * leaf_weights.size());
+    all = on_huge_pages<LeafSet>(0, 2 * leaf_weights.size());
     for (Id leaf = 0; leaf < leaf_weights.size(); ++leaf) {
       all.push_back({{leaf}, {leaf_weights[leaf]}});
     }

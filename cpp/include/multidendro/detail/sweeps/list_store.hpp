@@ -40,11 +40,10 @@ class ListStore final : public Store {
         threshold_(listing.limit),
         horizon_(lesser(listing.limit, largest_double)),
         budget_(budget),
-        successors_(first_ids(sets.size())),
-        spreads_(sets.size()),
-        listed_pairs_(2 * sets.size()) {
-    for (const LeafSet& set : sets.all)
-      sizes_.push_back(listing.is_whole ? 0 : static_cast<Id>(set.leaves.size()));
+        known_(on_huge_pages<Known>(sets.size(), 2 * sets.size())),
+        spreads_(is_centroid(linkage) ? sets.size() : 0) {
+    for (Id id = 0; id < sets.size(); ++id)
+      known_[id] = {id, listing.is_whole ? 0 : static_cast<Id>(sets.size_of(id)), 0};
   }
 
   double horizon() const override { return horizon_; }
@@ -74,8 +73,8 @@ class ListStore final : public Store {
       return void(visit(distances, others));
     }
     const auto& list = lists_.of(owner);
-    double* distances = worker.tile.room<double>(list.size());
-    Id* others = worker.columns.room<Id>(list.size());
+    double* distances = worker.tile.room<double>(list.size);
+    Id* others = worker.columns.room<Id>(list.size);
     size_t count = 0;
     for (const auto& [other, distance] : list) {
       distances[count] = distance;
@@ -86,11 +85,12 @@ class ListStore final : public Store {
   }
 
   std::vector<Fusion> merge(const Groups& groups, Nearest* nearest) override {
+    if (groups.size() == 1) expect(groups[0]);
     const ChildDistances<PairLists> within(lists_, clusters_, groups, team_);
     const bool is_last = clusters_.count() == 1;
     const Step step{groups, within.fusions(linkage_),
                     is_last ? std::vector<Side>{{1}} : within.sides(linkage_),
-                    static_cast<Id>(successors_.size())};
+                    static_cast<Id>(known_.size())};
     for (size_t g = 0; g < groups.size(); ++g) add_node(groups[g], step.sides[g]);
     if (!is_last && budget_ > 0 && choose_targets(step)) {
       measure_targets(step);
@@ -117,6 +117,12 @@ class ListStore final : public Store {
     Id first_node;
   };
 
+  struct Known {
+    Id successor;   // a cluster itself while it lives, and then its parent
+    Id leaves;      // that may have to be measured
+    size_t listed;  // pairs between its children and those of the node at hand
+  };
+
   struct TiedGroups {
     std::vector<Id> of;                    // each cluster's
     std::vector<std::vector<Id>> members;  // that are alive, ascending
@@ -138,11 +144,30 @@ class ListStore final : public Store {
 
   bool is_ward() const { return linkage_.uses_weight(); }
 
+  // Among many clusters each look-up misses the cache, so all those of a merge start together.
+  void expect(Ids children) const {
+    const bool measures = linkage_.sums() && known_[0].leaves > 0;
+    for (const Id child : children)
+      lists_.expect(child), prefetch(&sets_[child]), prefetch(&known_[child]);
+    for (const Id child : children) {
+      prefetch(sets_[child].leaves.data());
+      for (size_t at = 0; at < lists_.of(child).size; at += 4)
+        prefetch(lists_.of(child).first + at);
+    }
+    for (const Id child : children) {
+      for (const auto& [other, distance] : lists_.of(child)) {
+        const Id live = clusters_.is_live(other) ? other : child;
+        prefetch(&known_[other]), lists_.expect(live);
+        if (measures) prefetch(&sets_[live]);
+      }
+    }
+  }
+
   void add_node(Ids children, Side side) {
-    const Id node = static_cast<Id>(successors_.size());
-    successors_.push_back(node);
-    sizes_.push_back(0);
-    for (const Id child : children) successors_[child] = node, sizes_[node] += sizes_[child];
+    const Id node = static_cast<Id>(known_.size());
+    known_.push_back({node, 0, 0});
+    for (const Id child : children)
+      known_[child].successor = node, known_[node].leaves += known_[child].leaves;
     if (!groups_.of.empty()) {
       std::vector<Id>& group =
           groups_.members[groups_.of.emplace_back(Id{groups_.of[children[0]]})];
@@ -150,7 +175,7 @@ class ListStore final : public Store {
         group.erase(std::lower_bound(group.begin(), group.end(), child));
       group.push_back(node);
     }
-    if (!is_centroid(linkage_)) return spreads_.push_back(0);
+    if (!is_centroid(linkage_)) return;
     const double below = order_free_sum(children.size(), [&](size_t i) {
       return clusters_.weight(children[i]) * spreads_[children[i]];
     });
@@ -169,7 +194,7 @@ class ListStore final : public Store {
       const Id node = step.first_node + g;
       const size_t first = targets_.size();
       const auto meet = [&](Id target) {
-        if (listed_pairs_[target]++ == 0) targets_.push_back(target);
+        if (known_[target].listed++ == 0) targets_.push_back(target);
       };
       size_t known = 0;
       for (const Id child : step.groups[g]) known += meet_neighbours(child, node, step.first_node);
@@ -200,16 +225,16 @@ class ListStore final : public Store {
   size_t meet_neighbours(Id child, Id node, Id first_node) {
     const auto& list = lists_.of(child);
     size_t count = targets_.size(), leaves = 0;
-    targets_.resize(count + list.size());
+    targets_.resize(count + list.size);
     for (const auto& entry : list) {
-      const Id target = targets_[count] = successors_[entry.id];
+      const Id target = targets_[count] = known_[entry.id].successor;
       const size_t counts = (target < node) & ((target == entry.id) | (target >= first_node));
-      count += counts & (listed_pairs_[target] == 0);
-      listed_pairs_[target] += counts;
-      leaves += counts * sizes_[entry.id];
+      count += counts & (known_[target].listed == 0);
+      known_[target].listed += counts;
+      leaves += counts * known_[entry.id].leaves;
     }
     targets_.resize(count);
-    return leaves * sizes_[child];
+    return leaves * known_[child].leaves;
   }
 
   // Divides a node's targets, those from `first` on, into tasks. Returns the cells of their blocks.
@@ -218,22 +243,23 @@ class ListStore final : public Store {
     size_t kept = first, cells = 0;
     for (size_t at = first; at < targets_.size(); ++at) {
       const Id target = targets_[at];
-      const size_t listed = std::exchange(listed_pairs_[target], 0);
+      const size_t listed = std::exchange(known_[target].listed, 0);
       const size_t children =
           target < step.first_node ? 1 : step.groups[target - step.first_node].size();
       // Under complete linkage, one long pair of children makes the whole pair long.
       targets_[kept] = target;
+      prefetch(lists_.of(target).end());
       kept += linkage_.sums() || !groups_.of.empty() || listed == children * step.groups[g].size();
     }
     targets_.resize(kept);
     const auto stays = [&](Id target) { return target < step.first_node; };
     if (g > 0)
       std::partition(targets_.begin() + static_cast<std::ptrdiff_t>(first), targets_.end(), stays);
-    const size_t most_cells = work_a_task / source_.work(1) + 32 * sizes_[node];
+    const size_t most_cells = work_a_task / source_.work(1) + 32 * known_[node].leaves;
     for (size_t at = first; at < kept;) {
       const size_t start = at, before = cells;
       do {
-        cells += size_t{sizes_[node]} * sizes_[targets_[at]];
+        cells += size_t{known_[node].leaves} * known_[targets_[at]].leaves;
       } while (++at < kept && at - start < widest_task && cells - before < most_cells &&
                stays(targets_[at]) == stays(targets_[start]));
       tasks_.push_back({node, start, at});
@@ -277,10 +303,11 @@ class ListStore final : public Store {
       for (size_t at = task.first; at < task.last; ++at) {
         const Id target = targets_[kept] = targets_[at];
         const double distance = distances_[kept] = distances_[at];
-        const bool is_short = distance + (spreads_[node] + spreads_[target]) < threshold_;
-        kept += is_short | (size_t{sizes_[node]} * sizes_[target] >= dear_block);
+        const bool is_short =
+            distance + (spreads_.empty() ? 0 : spreads_[node] + spreads_[target]) < threshold_;
+        kept += is_short | (size_t{known_[node].leaves} * known_[target].leaves >= dear_block);
       }
-      if (lists_.of(node).empty()) lists_.reserve(node, kept - task.first + 2);
+      if (lists_.of(node).size == 0) lists_.reserve(node, kept - task.first);
       for (size_t at = task.first; at < kept; ++at) {
         const Id target = targets_[at];
         const double distance = distances_[at];
@@ -300,11 +327,9 @@ class ListStore final : public Store {
   PairLists lists_;
   double threshold_, horizon_;
   size_t budget_;
-  std::vector<Id> successors_;   // a cluster itself while it lives, and then its parent
-  std::vector<Id> sizes_;        // in leaves that may have to be measured
+  std::vector<Known> known_;
   std::vector<double> spreads_;  // of a centroid's children, down to those that began the round
 
-  std::vector<size_t> listed_pairs_;  // between the children of one node and of each target
   std::vector<Id> targets_;
   std::vector<double> distances_;
   std::vector<Task> tasks_;
