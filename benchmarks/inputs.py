@@ -108,10 +108,15 @@ def on_a_grid(n: int, dimensions: int) -> Floats:
     return np.random.default_rng(0).integers(0, round(n ** (1 / dimensions)), (n, dimensions)) * 1.0
 
 
-def grown_profiles(n: int) -> Floats:
-    """EnteroBase's well-called Yersinia profiles, and copies with about ten new alleles each."""
+def yersinia() -> pd.DataFrame:
+    """EnteroBase's profiles, but for those in which a tenth of the loci are not called."""
     calls = real("samples/cgmlst_yersinia.tsv.gz").apply(pd.to_numeric, errors="coerce")
-    cells = calls.where(calls > 0).dropna(thresh=calls.shape[1] * 9 // 10).to_numpy(np.float32)
+    return calls.where(calls > 0).dropna(thresh=calls.shape[1] * 9 // 10)
+
+
+def grown_profiles(n: int) -> Floats:
+    """The Yersinia profiles, and copies with about ten new alleles each."""
+    cells = yersinia().to_numpy(np.float32)
     rng = np.random.default_rng(0)
     copies = cells[rng.integers(len(cells), size=n - len(cells))]
     places = rng.integers(copies.size, size=10 * len(copies))

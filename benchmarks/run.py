@@ -25,6 +25,7 @@ import pandas as pd
 import reading
 import release_1
 import skipping
+import thresholds
 from scipy.spatial.distance import pdist
 from timing import Rows, measured, print_table, seconds
 
@@ -251,6 +252,8 @@ SECTIONS = [
     large.tables,
     large.sweeps,
     large.dask,
+    thresholds.thresholds,
+    thresholds.threshold_tables,
 ]
 
 

@@ -82,6 +82,7 @@ void bind_costs(py::module_& module) {
       .def("choose", &Costs::choose)
       .def("stores_first", &Costs::stores_first)
       .def_readwrite("row_pair", &Costs::row_pair)
+      .def_readwrite("folded_pair", &Costs::folded_pair)
       .def_readwrite("short_pair", &Costs::short_pair)
       .def_readwrite("free_bytes", &Costs::free_bytes)
       .def_readwrite("ample_bytes", &Costs::ample_bytes)

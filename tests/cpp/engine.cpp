@@ -55,6 +55,48 @@ TEST(the_papers_figure) {
   CHECK(cluster_condensed(condensed, 1).nodes() == 0);
 }
 
+TEST(a_run_stops_before_the_first_step_beyond_until) {
+  const int condensed[] = {2, 4, 7, 2, 5, 3};
+  for (const Method method : {Method::single, Method::average}) {
+    Options options = with(method);
+    options.until = 2;
+    CHECK(
+        (cluster_condensed(condensed, 4, options).children == std::vector<std::int64_t>{0, 1, 2}));
+    options.until = 1.9;
+    CHECK(cluster_condensed(condensed, 4, options).nodes() == 0);
+  }
+}
+
+TEST(sources_that_find_their_short_pairs_give_the_trees_of_their_matrices) {
+  constexpr size_t rows = 400, width = 96;
+  std::vector<std::uint16_t> codes(rows * width, 1);
+  for (size_t row = 1; row < rows; ++row) {
+    std::copy_n(&codes[mix(row, 1) % row * width], width, &codes[row * width]);
+    for (Leaf k = 2; k < 7; ++k)
+      codes[row * width + mix(row, k << 20) % width] = static_cast<std::uint16_t>(k > 2 ? row : 0);
+  }
+  const CodeTable<std::uint16_t> profiles(codes.data(), rows, width, false);
+  const std::vector<double> matrix = condense(profiles);
+  std::vector<std::int64_t> places;
+  std::vector<double> values;
+  for (size_t at = 0; at < matrix.size(); ++at) {
+    if (matrix[at] < 9)
+      places.push_back(static_cast<std::int64_t>(at)), values.push_back(matrix[at]);
+  }
+  const PairList list(places.data(), values.data(), values.size(), rows, 9);
+  Setup setup;
+  setup.costs.free_bytes = 0;
+  for (const Proximities* source : std::initializer_list<const Proximities*>{&profiles, &list}) {
+    for (const Method method : {Method::single, Method::complete}) {
+      Options options = with(method);
+      options.threads = 3, options.until = 4;
+      const Tree tree = Run(*source, options).cluster(setup);
+      const Tree plain = cluster_condensed(condense(*source).data(), rows, options);
+      CHECK(tree.nodes() > 20 && tree.children == plain.children && tree.upper == plain.upper);
+    }
+  }
+}
+
 // Prints each fingerprint, for ci/platforms.sh to compare between compilers and processors.
 TEST(row_order_threads_and_vector_width_change_no_bit) {
   for (const unsigned levels : {5u, 1000u}) {

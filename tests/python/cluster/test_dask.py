@@ -88,6 +88,17 @@ def test_ties_broken_by_the_data(client, method, monkeypatch):
         md.hclust(table, method, client=client)
 
 
+@pytest.mark.parametrize("method", ["single", "average"])
+def test_a_threshold(client, method, monkeypatch):
+    table, stages, send = ratings(1100, 9), [], remote.Remote.send
+    monkeypatch.setattr(remote.Remote, "send", lambda *x: (stages.append(x[1]), send(*x)))
+    with tuned(**MANY_ROUNDS | {"row_pair": 60, "pairs_an_item": 4}):
+        tree = md.hclust_multi(table, method, until=1.5, client=client)
+        assert_same_bits(tree, md.hclust_multi(table, method, until=1.5))
+    assert stages and "folding" not in stages
+    assert md.cutree(tree).equals(md.cutree(md.hclust_multi(table, method), h=1.5))
+
+
 def test_a_worker_opens_the_table_once():
     source = measured_items(ratings(5).astype(float), "cosine", None).source
     shared = remote._SharedTable(source, {})

@@ -47,6 +47,34 @@ def test_ctrl_c_stops_every_path_and_leaves_the_process_usable():
     assert out.split() == ["6.0"] * 5
 
 
+@posix_only
+def test_ctrl_c_stops_a_run_to_a_threshold_in_the_midst_of_each_stage():
+    # The signal is sent once the stage has reported progress, and has to end it before it is done.
+    out = in_python("""
+        import contextlib, os, signal, pandas as pd
+        from multidendro._cluster import job
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        rng = np.random.default_rng(0)
+        star = pd.DataFrame({0: 0, 1: np.arange(1, 100_000), 2: rng.random(99_999) / 2})
+        for stage, data, until in [
+            ("short pairs", rng.random((300_000, 30)), 0.5),
+            ("merging", rng.random((400_000, 2)), 0.003),
+            ("merging", md.Dist.from_pairs(star, fill=1), 1),
+        ]:
+            seen = []
+            def report(name, done):
+                if name == stage and done > 0:
+                    seen.append(done)
+                    os.kill(os.getpid(), signal.SIGINT)
+            job.reporting = lambda _: contextlib.nullcontext(report)
+            try:
+                md.hclust_multi(data, "average", until=until)
+            except KeyboardInterrupt:
+                print(len(seen), seen[-1] < 0.9)
+    """)
+    assert out.split() == ["1", "True"] * 3
+
+
 def test_several_python_threads():
     given = md.dist(ratings(700, 6))
     methods = ["single", "average", "ward.D2"] * 3
