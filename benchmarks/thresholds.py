@@ -79,10 +79,6 @@ def _molecules(count: int, has_peer: bool) -> list[object]:
     return _beside(own, "Butina", butina)
 
 
-def _mixture(until: float) -> list[object]:
-    return _alone(partial(ours, inputs.mixture(MILLION), "average", until=until))
-
-
 def _wide_radius(radius: float) -> list[object]:
     points = np.random.default_rng(0).random((MILLION, 2))
     return _alone(partial(ours, points, "average", until=radius))
@@ -94,7 +90,7 @@ def thresholds() -> Rows:
         ("a million points, 9 million pairs, complete", _points, "complete"),
         ("the same, average", _points, "average"),
         ("the same, average, until a radius that holds 600 million pairs", _wide_radius, 0.02),
-        ("a million records, until 0.3", _records, 0.3),
+        ("a million records, average, until 0.3", _records, 0.3),
         ("the same, whole tree", _records, None),
     ]:
         yield [name, *in_new_process(*call)]
@@ -111,6 +107,5 @@ def threshold_tables() -> Rows:
         ("*Yersinia*", _profiles, 0, "real"),
         ("10,000 fingerprints", _molecules, 10_000, True),
         ("100,000 fingerprints", _molecules, 100_000, False),
-        ("a million of the mixture, average, until 1.5", _mixture, 1.5),
     ]:
         yield [name, *in_new_process(*call)]

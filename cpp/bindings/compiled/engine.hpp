@@ -7,7 +7,7 @@
 
 #include <multidendro/detail/pair_group/data_order.hpp>
 #include <multidendro/detail/pair_group/pair_group.hpp>
-#include <multidendro/detail/proximities/count_tables.hpp>
+#include <multidendro/detail/proximities/code_table.hpp>
 #include <multidendro/detail/sweeps/setup.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
 #include <multidendro/detail/trees/silhouettes.hpp>

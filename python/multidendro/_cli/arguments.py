@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shlex
 from collections.abc import Sequence
 from contextlib import suppress
@@ -63,6 +64,8 @@ class _Formatter(argparse.RawDescriptionHelpFormatter):
 
 def parse(arguments: list[str]) -> argparse.Namespace:
     parser = build_parser()
+    # argparse takes -inf and -1e-3 for options, unless they have a space.
+    arguments = [f" {x}" if re.fullmatch(r"-(inf|[\d.]+e-?\d+)", x) else x for x in arguments]
     try:
         return parser.parse_args(arguments)
     except _UsageError as error:
@@ -282,7 +285,12 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "reading", "From --layout on, these are recognised unless in doubt."
     ).add_argument
-    add("--fill", type=float, metavar="X", help="the value of pairs that are absent")
+    add(
+        "--fill",
+        type=float,
+        metavar="X",
+        help="the value of pairs that are absent; inf (-inf for similarities) means too far to list",
+    )
     add(
         "--symmetrize",
         choices=tuple(SYMMETRIZERS),

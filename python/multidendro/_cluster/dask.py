@@ -101,7 +101,11 @@ class Workers:
 
     def _send(self, value: object) -> Any:
         # The other workers fetch it. A broadcast would wait for ever for one that is lost.
-        return self._client.scatter([value], hash=False)[0]
+        try:
+            return self._client.scatter([value], hash=False)[0]
+        except Exception:
+            self._check_versions()  # a worker that has just joined may be the cause
+            raise
 
     def _check_versions(self) -> None:
         """Ask each worker once, and the scheduler, which unpickles the tasks."""

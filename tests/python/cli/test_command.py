@@ -276,3 +276,11 @@ def test_until_gives_its_groups_unless_others_are_asked_for(run):
     for beyond in ("--k 2", "--height 2", "--measures m.csv"):
         status, _, err = run(f"{whole} --until 1.5 {beyond}")
         assert (status, "--until 1.5 left the tree in" in err) == (1, True)
+
+
+def test_a_negative_infinity_is_a_value(tmp_path):
+    (tmp_path / "pairs.csv").write_text("one,other,score\na,b,0.9\nc,d,0.8\n")
+    files = str(tmp_path / "pairs.csv"), "--clusters", str(tmp_path / "groups.csv")
+    options = "--kind", "similarity", "--fill", "-inf", "--until", "-1e-3"
+    assert main(["cluster", *files, *options]) == 0
+    assert pd.read_csv(files[-1]).iloc[:, 1].tolist() == [1, 1, 2, 2]

@@ -152,7 +152,9 @@ def test_the_advice_on_absent_pairs_works(graph):
 )
 def test_large_integers_beside_a_null(kind, big):
     column = pa.array([big, big + 1, None, big], kind)
-    exact = pd.DataFrame({"x": pd.array(column.to_pylist()), "y": 1})
+    exact = pd.DataFrame(
+        {"x": pd.array(column.to_pylist(), {"int64": "Int64", "uint64": "UInt64"}[kind]), "y": 1}
+    )
     table = pa.table({"x": column, "y": [1] * 4})
     for data in (table, table.to_batches()[0], table.to_reader()):
         assert md.dist(data, "mismatch")[:].tolist() == md.dist(exact, "mismatch")[:].tolist()

@@ -124,7 +124,10 @@ def _from_binary(table: pd.DataFrame, hints: TableHints, guesses: Guesses) -> pd
         ):
             label = 0
     for at in as_text:
-        table.isetitem(at, table.iloc[:, at].map(str, na_action="ignore").array)
+        column = table.iloc[:, at]
+        # Beside a gap, pandas 2 would map whole numbers as doubles.
+        exact = column.astype(object) if column.dtype.kind in "iu" else column
+        table.isetitem(at, exact.map(str, na_action="ignore").array)
     if label is not None:
         table.index = pd.Index(table.iloc[:, label])
     table = table.iloc[:, [at for at in range(len(names)) if at != label and at not in left_out]]

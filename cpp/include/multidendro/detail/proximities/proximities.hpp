@@ -66,6 +66,9 @@ class Proximities {
   // By how much two items may be further apart than by way of this one.
   virtual double detour(Id) const { return infinity; }
 
+ protected:
+  void set_work(size_t work) { work_ = work; }
+
  private:
   size_t items_;
   size_t work_;

@@ -73,6 +73,7 @@ class Rounds {
     }
     Situation now = situation_of(source_, options_, costs_);
     if (costs_.stores_first(now) && !setup_.send) store_if_dear();
+    if (now.has_index && !setup_.send) put_neighbours_together();
     while (weights_.size() > 1 && finish_or_fold(now)) {
       now = situation_of(leaves_->source(), options_, costs_);
     }
@@ -258,6 +259,22 @@ class Rounds {
     grown_.graft(made.tree);
   }
 
+  // Their lists then share the cache. Like any order of the rows, this changes no bit.
+  void put_neighbours_together() {
+    const auto& table = static_cast<const NumberTable&>(source_);
+    const auto coordinate = [&](Id row, size_t k) { return table.row(row)[k]; };
+    const std::vector<Id> order = spatial_order(table.items(), table.width(), coordinate, &team_);
+    const std::vector<double> weights = std::exchange(weights_, {});
+    sorted_cells_ = on_huge_pages<double>(0, table.items() * table.width());
+    for (const Id row : order) {
+      sorted_cells_.insert(sorted_cells_.end(), table.row(row), table.row(row) + table.width());
+      weights_.push_back(weights[row]);
+    }
+    grown_.graft({}, order);
+    input_.read_from(
+        sorted_.emplace(sorted_cells_.data(), order.size(), table.width(), table.metric(), 2));
+  }
+
   // Stored or not, the distances have the same bits, so here the machine may decide.
   void store_if_dear() {
     const size_t count = leaves_->count();
@@ -277,6 +294,8 @@ class Rounds {
   Ties& ties_;
   LeafDistances& input_;
   const Proximities& source_;
+  std::vector<double> sorted_cells_;
+  std::optional<NumberTable> sorted_;
   std::unique_ptr<Folded> folded_;
   LeafDistances* leaves_;  // the input, or the last folded matrix
   std::vector<double> weights_;

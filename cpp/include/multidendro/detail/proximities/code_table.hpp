@@ -1,4 +1,4 @@
-// Tables whose metrics count columns: yes/no data as bits, and categories as narrow codes.
+// Categories as narrow codes, under the metrics that count the columns that differ.
 #pragma once
 
 #include <algorithm>
@@ -9,76 +9,12 @@
 #include <vector>
 
 #include "../base/simd.hpp"
+#include "bit_table.hpp"
 #include "panels.hpp"
 #include "proximities.hpp"
 #include "rare_codes.hpp"
 
 namespace multidendro::detail {
-
-using Word = std::uint64_t;
-
-enum class Count { mismatch, hamming, binary, dice };
-
-// Counts are far below 2^52, where this is a conversion that every instruction set vectorises.
-MULTIDENDRO_INLINE inline double count_to_double(Word count) {
-  return bit_cast<double>(count | bit_cast<Word>(0x1p52)) - 0x1p52;
-}
-
-// For each lane, the number of set bits in combine(word of the row, its place) over `words` words.
-template <class Combine>
-MULTIDENDRO_INLINE inline void count_panel(size_t words, double* counts, Combine combine) {
-  Word sum[lanes] = {};
-  for (size_t k = 0; k < words; ++k) {
-    for (size_t l = 0; l < lanes; ++l) sum[l] += count_bits(combine(k, k * lanes + l));
-  }
-  for (size_t l = 0; l < lanes; ++l) counts[l] = count_to_double(sum[l]);
-}
-
-// A row is its words of values and then, if the table has gaps, as many words that mark the cells
-// that are present. A missing cell's value is 0.
-class BitTable final : public Proximities {
- public:
-  BitTable(const Word* words, size_t rows, size_t columns, bool has_gaps, Count count)
-      : Proximities(rows, 1 + columns / 512),
-        words_(blocks_of(columns, 64)),
-        cells_{words, has_gaps ? 2 * words_ : words_},
-        columns_(static_cast<double>(columns)),
-        count_(count) {}
-
-  void read(Ids rows, Ids columns, Tile out, Worker& worker) const override {
-    const auto kernel = [words = words_, has_gaps = cells_.width > words_, all = columns_,
-                         count = count_](const Word* row, const Word* panel,
-                                         double* results) MULTIDENDRO_INLINE {
-      double both[lanes], differ[lanes], shared[lanes];
-      count_panel(words, both, [=](size_t k, size_t at) { return row[k] & panel[at]; });
-      if (has_gaps) {
-        const auto present = [=](size_t k, size_t at) {
-          return row[words + k] & panel[words * lanes + at];
-        };
-        count_panel(words, shared, present);
-        count_panel(words, differ,
-                    [=](size_t k, size_t at) { return (row[k] ^ panel[at]) & present(k, at); });
-      } else {
-        std::fill_n(shared, lanes, all);
-        count_panel(words, differ, [=](size_t k, size_t at) { return row[k] ^ panel[at]; });
-      }
-      const double both_counts = count == Count::dice ? 2 : 1;
-      for (size_t l = 0; l < lanes; ++l) {
-        const double either = greater(1.0, differ[l] + both_counts * both[l]);
-        const double whole = count == Count::hamming ? shared[l] : either;
-        const double distance = differ[l] / (count == Count::mismatch ? 1.0 : whole);
-        results[l] = shared[l] > 0 ? distance : not_a_number;
-      }
-    };
-    for_each_panel(cells_, rows, columns, out, worker, kernel);
-  }
-
- private:
-  size_t words_;
-  Cells<Word> cells_;
-  double columns_;
-  Count count_;
-};
 
 // Equal cells have equal codes, and a missing cell has 0.
 template <class Code>
