@@ -289,7 +289,7 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         "--fill",
         type=float,
         metavar="X",
-        help="the value of pairs that are absent; inf (-inf for similarities) means too far to list",
+        help="the value of absent pairs; inf (-inf for similarities) means too far to list",
     )
     add(
         "--symmetrize",
