@@ -90,6 +90,7 @@ void bind_costs(py::module_& module) {
       .def_readwrite("looked_up", &Costs::looked_up)
       .def_readwrite("least_centroids", &Costs::least_centroids)
       .def_readwrite("few_dimensions", &Costs::few_dimensions)
+      .def_readwrite("least_screened", &Costs::least_screened)
       .def_readwrite("huge_node", &Costs::huge_node)
       .def_readwrite("least_indexed", &Costs::least_indexed)
       .def_readwrite("most_opened", &Costs::most_opened);

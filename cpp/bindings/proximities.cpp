@@ -46,6 +46,31 @@ void bind_code_table(py::module_& module) {
    ...);
 }
 
+template <class Number>
+void bind_numbers(py::module_& module) {
+  module.def(
+      "number_table",
+      [](const Array<Number>& cells, Metric metric, double p) {
+        return make_source(cells, compiled::number_table<Number>, cells.data(), extent(cells, 0),
+                           extent(cells, 1), metric, p);
+      },
+      as_it_is(), py::arg("metric"), py::arg("p"));
+  module.def(
+      "sparse_table",
+      [](const Array<std::int64_t>& starts, const Array<std::int32_t>& columns,
+         const Array<Number>& values, size_t width, Metric metric) {
+        const std::int64_t* end = starts.data() + starts.size();
+        require(starts.size() > 0 && std::is_sorted(starts.data(), end) &&
+                    end[-1] <= lesser(columns.size(), values.size()),
+                "the rows do not fit the cells");
+        return make_source(py::make_tuple(starts, columns, values), compiled::sparse_table<Number>,
+                           starts.data(), columns.data(), values.data(), extent(starts, 0) - 1,
+                           width, metric);
+      },
+      py::arg("starts").noconvert(), py::arg("columns").noconvert(), as_it_is(), py::arg("width"),
+      py::arg("metric"));
+}
+
 void bind_tables(py::module_& module) {
   py::enum_<Metric>(module, "Metric")
       .value("euclidean", Metric::euclidean)
@@ -66,13 +91,8 @@ void bind_tables(py::module_& module) {
       .value("binary", Count::binary)
       .value("dice", Count::dice);
 
-  module.def(
-      "number_table",
-      [](const Array<double>& cells, Metric metric, double p) {
-        return make_source(cells, compiled::number_table, cells.data(), extent(cells, 0),
-                           extent(cells, 1), metric, p);
-      },
-      as_it_is(), py::arg("metric"), py::arg("p"));
+  bind_numbers<double>(module);
+  bind_numbers<float>(module);
   module.def(
       "gower_table",
       [](const Array<double>& cells, const std::vector<unsigned char>& asymmetric) {

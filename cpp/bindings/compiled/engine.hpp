@@ -22,7 +22,11 @@ template <class Number>
 Source condensed(const Number* values, size_t items);
 template <class Code>
 Source code_table(const Code* codes, size_t rows, size_t width, Count count);
-Source number_table(const double* cells, size_t rows, size_t width, Metric metric, double p);
+template <class Number>
+Source number_table(const Number* cells, size_t rows, size_t width, Metric metric, double p);
+template <class Number>
+Source sparse_table(const std::int64_t* starts, const std::int32_t* columns, const Number* values,
+                    size_t rows, size_t width, Metric metric);
 Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric);
 Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, Count count);
 Source pair_list(const std::int64_t* places, const double* values, size_t count, size_t items,

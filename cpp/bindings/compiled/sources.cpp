@@ -5,6 +5,7 @@
 #include <multidendro/detail/proximities/number_table.hpp>
 #include <multidendro/detail/proximities/resampled_angles.hpp>
 #include <multidendro/detail/proximities/selection.hpp>
+#include <multidendro/detail/proximities/sparse_table.hpp>
 #include <multidendro/detail/trees/optimal_order.hpp>
 
 #include "engine.hpp"
@@ -36,9 +37,23 @@ template Source code_table(const std::uint8_t*, size_t, size_t, Count);
 template Source code_table(const std::uint16_t*, size_t, size_t, Count);
 template Source code_table(const std::uint32_t*, size_t, size_t, Count);
 
-Source number_table(const double* cells, size_t rows, size_t width, Metric metric, double p) {
+template <class Number>
+Source number_table(const Number* cells, size_t rows, size_t width, Metric metric, double p) {
   return std::make_unique<NumberTable>(cells, rows, width, metric, p);
 }
+
+template <class Number>
+Source sparse_table(const std::int64_t* starts, const std::int32_t* columns, const Number* values,
+                    size_t rows, size_t width, Metric metric) {
+  return std::make_unique<SparseTable<Number>>(starts, columns, values, rows, width, metric);
+}
+
+template Source number_table(const double*, size_t, size_t, Metric, double);
+template Source number_table(const float*, size_t, size_t, Metric, double);
+template Source sparse_table(const std::int64_t*, const std::int32_t*, const double*, size_t,
+                             size_t, Metric);
+template Source sparse_table(const std::int64_t*, const std::int32_t*, const float*, size_t, size_t,
+                             Metric);
 
 Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric) {
   return std::make_unique<GowerTable>(cells, rows, std::move(asymmetric));

@@ -60,4 +60,26 @@ double order_free_sum(size_t count, Term term) {
   return sum.total();
 }
 
+// For the columns of a table, whose order is fixed: a sum that vectorises, the same at any width.
+template <class Term>
+double strided_sum(size_t count, Term term) {
+  return vectorized([=]() MULTIDENDRO_INLINE {
+    constexpr size_t strands = 16;
+    double sums[strands] = {};
+    size_t start = 0;
+    for (; start + strands <= count; start += strands) {
+      MULTIDENDRO_KEEP_LOOP
+      for (size_t s = 0; s < strands; ++s) sums[s] += term(start + s);
+    }
+    double sum = 0;
+    for (; start < count; ++start) sum += term(start);
+    for (size_t s = 0; s < 4; ++s) sum += (sums[s] + sums[s + 4]) + (sums[s + 8] + sums[s + 12]);
+    return sum;
+  });
+}
+
+inline double squared_gap(const double* a, const double* b, size_t width) {
+  return strided_sum(width, [=](size_t k) { return (a[k] - b[k]) * (a[k] - b[k]); });
+}
+
 }  // namespace multidendro::detail

@@ -24,6 +24,7 @@ struct alignas(64) Worker {
   Team* team = nullptr;
   size_t index = 0;
   Buffer tile;     // distances that were read
+  Buffer loaded;   // rows of a table, as doubles
   Buffer panel;    // for the use of whatever computes them
   Buffer columns;  // for the use of whatever combines them
   size_t unchecked_work = 0;

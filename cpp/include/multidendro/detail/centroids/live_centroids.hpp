@@ -57,13 +57,13 @@ class LiveCentroids {
         scratch_(team.size(), {{}, {dimensions, ward}}) {
     points.reserve(ids.size() + ids.size() / 8 + 1);
     points.resize(ids.size());
-    Point point{{}, std::vector<double>(dimensions)};
+    Point point{std::vector<double>(dimensions), std::vector<double>(dimensions)};
     for (const Id id : ids) {
       if (sets) {
         point = centroid_of((*sets)[id].leaves, [&](Id row) { return sets->leaf_weights[row]; },
-                            [&](Id row, size_t k) { return std::pair(table.row(row)[k], 0.0); });
+                            [&](Id row, size_t k) { return std::pair(table.cell(row, k), 0.0); });
       } else {
-        point.head.assign(table.row(id), table.row(id) + dimensions);
+        for (size_t k = 0; k < dimensions; ++k) point.head[k] = table.cell(id, k);
       }
       point.weight = clusters.weight(id);
       points.set(id, point);

@@ -30,6 +30,10 @@ struct Situation {
   double goes_on = 1;      // the chance that the next round does not get to `until`
   bool has_index = false;  // for the short pairs of every round
 
+  bool has_screens = false;     // for those of the first
+  bool has_centres = false;     // which stand in for blocks of leaves, and are screened too
+  bool screens_blocks = false;  // for their largest cells
+
   // Half of the expectation is replaced by what a round has shown, and less if its list was short.
   Situation after_round(double remaining, double share_listed) const {
     Situation next = *this;
@@ -62,6 +66,7 @@ struct Costs {
   size_t least_centroids = 1000;  // fewer rows get the bits of their matrix
   size_t few_dimensions = 20;     // in which the index may make centroids cheap
   size_t indexed_dimensions = 4;  // in which close centres tell close clusters
+  size_t least_screened = 21;     // columns
   size_t huge_node = 2048;  // children, from which centroids give its interval without every pair
 
   // The spatial index changes no bit, so a trial decides on it: by the share that a search opens.
@@ -87,7 +92,7 @@ struct Costs {
     }
     if (way == Way::fold) {
       if (left >= all) return infinity;
-      return all * work + left * (folded_pair + greater(row_pair, rent(now, 1 + usual_rows)));
+      return pass(now, left) + left * (folded_pair + greater(row_pair, rent(now, 1 + usual_rows)));
     }
     if (way == Way::centroids) {
       if (now.dimensions == 0 || now.leaves < least_centroids) return infinity;
@@ -102,11 +107,12 @@ struct Costs {
     double best = infinity, spent = 0, chance = 1;
     Situation next = now;
     for (int rounds = 0; rounds < 16 && now.left < 1 && next.clusters > 2; ++rounds) {
-      // Once there are clusters, a stored matrix is read out of order.
-      const double each = counts_as_stored(now) && !next.is_first ? row_pair : work;
       const auto wanted = static_cast<double>(wanted_pairs(next));
-      const double share = now.has_index ? lesser(1.0, 4 * wanted / pairs(next.clusters)) : 1;
-      spent += chance * (share * all * each + short_pair * (1 + work / 6) * wanted);
+      // Once there are clusters, a stored matrix is read out of order.
+      const bool is_scattered = counts_as_stored(now) && !next.is_first;
+      const double look_ups = now.has_centres || now.screens_blocks ? work / 40 : work / 6;
+      spent += chance * (is_scattered ? all * row_pair : pass(next, wanted));
+      spent += chance * short_pair * (1 + look_ups) * wanted;
       chance *= next.goes_on;
       next = next.after_round(next.clusters * now.left, 0);
       best = lesser(best, spent + chance * lesser(of(Way::fold, next), of(Way::centroids, next)));
@@ -117,7 +123,8 @@ struct Costs {
   // A pass costs more an item the more there are, so longer lists pay. Ward's heights outgrow them
   // sooner.
   size_t wanted_pairs(const Situation& now) const {
-    const double leaves = now.has_index ? now.clusters : static_cast<double>(now.leaves);
+    const double leaves =
+        now.has_index || now.has_centres ? now.clusters : static_cast<double>(now.leaves);
     const double more =
         now.has_index ? 0 : lesser(5.0, leaves * lesser(pair_work(now), 8.0) / 200'000);
     const double each = pairs_an_item * (1 + now.is_ward + more);
@@ -143,6 +150,17 @@ struct Costs {
 
  private:
   double pair_work(const Situation& now) const { return counts_as_stored(now) ? 1 : now.work; }
+
+  // Of the pass that finds so many of the distances between the clusters, the shortest.
+  double pass(const Situation& now, double wanted) const {
+    const double all = pairs(now.leaves), left = pairs(now.clusters), work = pair_work(now);
+    const double screened = 1 + work / 5, alone = 4 * work;
+    if (now.has_centres)
+      return left * screened + (wanted + 10 * static_cast<double>(now.leaves)) * alone;
+    if (now.screens_blocks || (now.has_screens && now.is_first))
+      return all * screened + wanted * alone;
+    return all * work * (now.has_index ? lesser(1.0, 4 * wanted / left) : 1);
+  }
 
   // What a pair costs in memory, where it is kept that many times.
   double rent(const Situation& now, double copies) const {

@@ -17,6 +17,7 @@
 #include <utility>
 #include <vector>
 
+#include "../proximities/number_table.hpp"
 #include "../proximities/pair_list.hpp"
 #include "levels.hpp"
 
@@ -36,7 +37,40 @@ struct RowTotals {
   double largest = 0;  // of the distances, in magnitude
 };
 
+// Squared gaps add up by way of the mean, without a pass.
+inline RowTotals totals_of_squares(const NumberTable& table, Worker& worker) {
+  const size_t width = table.width();
+  const auto n = static_cast<double>(table.items());
+  std::vector<double> room(width), mean(width), rest(width);
+  const auto for_each_point = [&](auto visit) {
+    for (size_t i = 0; i < table.items(); ++i, worker.worked(width))
+      visit(table.point(i, room.data()));
+  };
+  for_each_point([&](const double* x) {
+    simd_for(width, [=, to = mean.data()](size_t k) { to[k] += x[k] / n; });
+  });
+  double all = 0, furthest = 0;
+  for_each_point([&](const double* x) {
+    simd_for(width,
+             [=, to = rest.data(), from = mean.data()](size_t k) { to[k] += x[k] - from[k]; });
+    const double own = squared_gap(x, mean.data(), width);
+    all += own, furthest = greater(furthest, own);
+  });
+  const double factor = 1 / table.square_at(1), noise = table.least_slack() * table.least_slack();
+  RowTotals totals{{}, greater(4 * factor * furthest, 0x1p30 * noise)};
+  for_each_point([&](const double* x) {
+    const auto term = [=, from = mean.data(), off = rest.data()](size_t k) {
+      return (x[k] - from[k]) * (n * (x[k] - from[k]) - 2 * off[k]);
+    };
+    totals.sums.push_back(factor * (strided_sum(width, term) + all));
+  });
+  return totals;
+}
+
 inline RowTotals row_totals(const Proximities& source, Team& team, Part part = {}) {
+  if (const NumberTable* table = with_screen(source); table && table->metric() != Metric::euclidean)
+    return part.index == 0 ? totals_of_squares(*table, team.caller())
+                           : RowTotals{std::vector<double>(source.items())};
   if (const PairList* list = as_list(source); list && list->bounds()->extent.is_finite()) {
     RowTotals totals{{}, list->bounds()->extent.magnitude()};
     for (Id item = 0; item < source.items(); ++item) {

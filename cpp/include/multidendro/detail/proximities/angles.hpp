@@ -22,24 +22,25 @@ class UnitRow {
     Extent extent;
     const double shared = each([&](double x) { extent += {x, x}; });
     if (shared == 0 || (centred && extent.low == extent.high)) return;
-    unit_ = greater(power_of_two_below(extent.magnitude()), std::numeric_limits<double>::min());
+    scale_ =
+        1 / greater(power_of_two_below(extent.magnitude()), std::numeric_limits<double>::min());
     if (centred) {
-      origin_ = extent.low / unit_;
+      origin_ = extent.low * scale_;
       double sum = 0;
-      each([&](double x) { sum += x / unit_ - origin_; });
+      each([&](double x) { sum += x * scale_ - origin_; });
       mean_ = sum / shared;
     }
     double squares = 0;
     each([&](double x) { squares += moved(x) * moved(x); });
-    length_ = std::sqrt(squares);
+    shrink_ = squares > 0 ? 1 / std::sqrt(squares) : not_a_number;
   }
 
-  double operator()(double x) const { return moved(x) / length_; }
+  double operator()(double x) const { return moved(x) * shrink_; }
 
  private:
-  double moved(double x) const { return (x / unit_ - origin_) - mean_; }
+  double moved(double x) const { return (x * scale_ - origin_) - mean_; }
 
-  double unit_ = 1, origin_ = 0, mean_ = 0, length_ = not_a_number;
+  double scale_ = 1, origin_ = 0, mean_ = 0, shrink_ = not_a_number;
 };
 
 inline double cosine_with_gaps(const double* a, const double* b, size_t width, bool centred) {

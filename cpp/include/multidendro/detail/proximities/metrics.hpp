@@ -169,6 +169,40 @@ void measure_panels(Metric metric, Cells<double> cells, Ids rows, Ids columns, T
   for_each_panel(cells, rows, columns, out, worker, kernel);
 }
 
+// The same bits for a metric with one plain sum, where wide rows are too few to fill panels: the
+// terms are formed along the rows, and some pairs add theirs side by side.
+inline constexpr size_t few_lanes = 6;
+
+template <class Metric>
+void measure_few(Metric metric, Cells<double> cells, Ids rows, Ids columns, Tile out,
+                 Worker& worker) {
+  for (size_t left = 0; left < columns.size(); left += few_lanes) {
+    for (size_t i = 0; i < rows.size(); ++i) {
+      vectorized([=, some = columns.slice(left, few_lanes), a = cells.row(rows[i])]()
+                     MULTIDENDRO_INLINE {
+                       constexpr size_t chunk = 64;
+                       double terms[few_lanes][chunk], sums[few_lanes] = {};
+                       for (size_t l = some.size(); l < few_lanes; ++l)
+                         std::fill_n(terms[l], chunk, 0.0);
+                       for (size_t start = 0; start < cells.width; start += chunk) {
+                         const size_t count = lesser(chunk, cells.width - start);
+                         for (size_t l = 0; l < some.size(); ++l) {
+                           const double* b = cells.row(some[l]);
+                           for (size_t k = 0; k < count; ++k)
+                             terms[l][k] = metric.add({0, 0}, a[start + k], b[start + k], 0).first;
+                         }
+                         for (size_t k = 0; k < count; ++k) {
+                           for (size_t l = 0; l < few_lanes; ++l) sums[l] += terms[l][k];
+                         }
+                       }
+                       for (size_t l = 0; l < some.size(); ++l)
+                         out.row(i)[left + l] = metric.finish({sums[l], 0}, 1);
+                     });
+    }
+    worker.worked(2 * rows.size() * cells.width);
+  }
+}
+
 // Calls visit(x, y) for each column that two rows share, and returns their number.
 template <class Visit>
 double for_each_shared(const double* a, const double* b, size_t width, Visit visit) {

@@ -12,11 +12,14 @@
 namespace multidendro::detail {
 
 // As far up as the run goes, if the source can find its short pairs.
-inline std::optional<Forest> forest_of_short_pairs(LeafDistances& leaves, const Costs& costs,
+inline std::optional<Forest> forest_of_short_pairs(LeafDistances& leaves, const Setup& setup,
                                                    Team& team) {
-  const std::optional<Census> bounds = leaves.source().bounds();
+  const NumberTable* table = with_screen(leaves.source());
+  const bool is_screened = table && table->width() >= setup.costs.least_screened && !setup.send &&
+                           leaves.scale().changes_nothing() && leaves.scale().reach() < infinity;
+  const auto bounds = is_screened ? table->screened_bounds() : leaves.source().bounds();
   const std::optional<double> fill = leaves.furthest_fill(team);
-  if (!bounds || (!fill && costs.is_small(leaves.count()))) return {};
+  if (!bounds || (!fill && setup.costs.is_small(leaves.count()))) return {};
   leaves.review(*bounds, team);
   const double limit = lesser(leaves.scale().reach(), fill.value_or(infinity));
   std::vector<std::optional<Forest>> shares(team.size());
@@ -28,7 +31,8 @@ inline std::optional<Forest> forest_of_short_pairs(LeafDistances& leaves, const 
         own->add(stretch.row, stretch.columns[at], stretch.values[at]);
     }
   };
-  if (!leaves.survey_near(limit, team, add)) return {};
+  if (is_screened) sweep_screened(leaves, [limit] { return limit; }, team, {}, add);
+  if (!is_screened && !leaves.survey_near(limit, team, add)) return {};
   Forest forest = joined(shares, leaves.count());
   forest.census = *bounds;
   for (Id leaf = 1; leaf < leaves.count() && limit == fill; ++leaf) forest.add(0, leaf, limit);
@@ -46,7 +50,7 @@ inline Tree single_linkage(LeafDistances& leaves, const Setup& setup, Team& team
     return ties.are_broken() ? linkage.tree(ties, team)
                              : linkage.tree(linkage.widest(team, *index));
   }
-  std::optional<Forest> forest = forest_of_short_pairs(leaves, setup.costs, team);
+  std::optional<Forest> forest = forest_of_short_pairs(leaves, setup, team);
   const bool is_sent = setup.send && !forest;
   if (is_sent) {
     forest.emplace(leaves.count());

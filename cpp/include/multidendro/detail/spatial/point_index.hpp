@@ -13,8 +13,6 @@
 
 namespace multidendro::detail {
 
-// Beyond this many columns, boxes leave out too little.
-inline constexpr size_t most_dimensions = 20;
 using Coordinates = std::array<double, most_dimensions>;
 
 class PointIndex {
@@ -151,8 +149,7 @@ class PointIndex {
 
 inline bool can_be_indexed(const Proximities& source) {
   const auto* table = dynamic_cast<const NumberTable*>(&source);
-  return table && table->is_plain() && PointIndex::norm_of(table->metric()) &&
-         table->width() <= most_dimensions;
+  return table && table->is_plain() && PointIndex::norm_of(table->metric()) && !table->is_wide();
 }
 
 // The index of all items, if they can have one and it pays. No result depends on that.

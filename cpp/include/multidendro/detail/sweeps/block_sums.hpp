@@ -43,6 +43,7 @@ class RowSums {
     std::fill_n(coarse_, width, blank().coarse);
   }
 
+  bool adds() const { return sums_; }
   Bins blank() const { return {sums_ ? 0 : -infinity, 0}; }
 
   Bins joined(Bins a, Bins b) const {

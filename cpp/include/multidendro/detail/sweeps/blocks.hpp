@@ -8,6 +8,7 @@
 #include "../base/buffer.hpp"
 #include "../loop/leaf_distances.hpp"
 #include "block_sums.hpp"
+#include "centres.hpp"
 #include "leaf_sets.hpp"
 
 namespace multidendro::detail {
@@ -15,22 +16,21 @@ namespace multidendro::detail {
 class Blocks {
  public:
   Blocks(const Linkage& linkage, const LeafDistances& leaves, const LeafSets& sets, TermRange range,
-         size_t workers)
-      : leaves_(leaves), sets_(sets), range_(range) {
+         size_t workers, Centres* centres = nullptr)
+      : leaves_(leaves), sets_(sets), range_(range), centres_(centres) {
     for (size_t i = 0; i < workers; ++i) scratch_.emplace_back(linkage);
   }
 
   const LeafDistances& leaves() const { return leaves_; }
   const LeafSets& sets() const { return sets_; }
   const TermRange& range() const { return range_; }
+  Centres* centres() const { return centres_; }
   RowSums& sums(const Worker& worker) const { return scratch_[worker.index].sums; }
 
   // A pair gets the same bits in whatever company and order it is asked for.
   void read(Ids rows, Ids columns, Tile out, Worker& worker) const {
     if (rows.size() == 0 || columns.size() == 0) return;
-    if (read_leaves(rows, columns, out, worker)) return;
-    measure(rows, columns, range_, out, worker);
-    for (size_t i = 0; i < rows.size(); ++i) mend(rows[i], columns, out.row(i), worker);
+    centres_ ? read_centres(rows, columns, out, worker) : read_cells(rows, columns, out, worker);
   }
 
   // Reads only if every cluster is a single leaf, and says whether that is so.
@@ -72,10 +72,41 @@ class Blocks {
     SideColumns sides;
     std::vector<Id> rows, row_places;
     std::vector<Bins> bins;
-    Buffer tile;
+    Buffer tile, open;
 
     explicit Scratch(const Linkage& linkage) : sums(linkage) {}
   };
+
+  void read_cells(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    if (read_leaves(rows, columns, out, worker)) return;
+    measure(rows, columns, range_, out, worker);
+    for (size_t i = 0; i < rows.size(); ++i) mend(rows[i], columns, out.row(i), worker);
+  }
+
+  // What the centres leave open is read as one tile.
+  void read_centres(Ids rows, Ids columns, Tile out, Worker& worker) const {
+    centres_->read(rows, columns, out, worker);
+    std::vector<Id> down, across, ids;
+    std::vector<unsigned char> is_open(columns.size());
+    for (Id i = 0; i < rows.size(); ++i) {
+      if (all_finite(out.row(i), columns.size())) continue;
+      down.push_back(i), ids.push_back(rows[i]);
+      for (size_t j = 0; j < columns.size(); ++j) is_open[j] |= !std::isfinite(out.row(i)[j]);
+    }
+    if (down.empty()) return;
+    for (Id j = 0; j < columns.size(); ++j) {
+      if (is_open[j]) across.push_back(j), ids.push_back(columns[j]);
+    }
+    const Tile open{scratch_[worker.index].open.room<double>(down.size() * across.size()),
+                    across.size()};
+    read_cells(Ids(ids).slice(0, down.size()), Ids(ids).slice(down.size()), open, worker);
+    for (size_t i = 0; i < down.size(); ++i) {
+      for (size_t j = 0; j < across.size(); ++j) {
+        double& cell = out.row(down[i])[across[j]];
+        if (!std::isfinite(cell)) cell = open.row(i)[j];
+      }
+    }
+  }
 
   // Calls visit(top, height, left, width, tile).
   template <class Visit>
@@ -141,6 +172,7 @@ class Blocks {
   const LeafDistances& leaves_;
   const LeafSets& sets_;
   TermRange range_;
+  Centres* centres_;
   mutable std::vector<Scratch> scratch_;
 };
 

@@ -1,11 +1,12 @@
 // The distances between all clusters, in one pass over those between the leaves.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "../base/buffer.hpp"
 #include "../proximities/gather.hpp"
-#include "blocks.hpp"
+#include "screened.hpp"
 
 namespace multidendro::detail {
 
@@ -26,14 +27,26 @@ inline std::vector<Id> bands_of(const LeafSets& sets) {
 }
 
 // Calls visit(stretch, worker) for each cluster against the later ones, tile by tile. A part takes
-// whole bands of rows.
+// whole bands of rows. With screens, it may leave out pairs from `limit` on.
 template <class Visit>
-void sweep_clusters(const Blocks& blocks, Team& team, const char* stage, Part part, Visit visit) {
+void sweep_clusters(const Blocks& blocks, bool has_screens, double limit, Team& team,
+                    const char* stage, Part part, Visit visit) {
+  const LeafDistances& leaves = blocks.leaves();
+  if (const Centres* centres = blocks.centres(); centres && limit < infinity) {
+    const NumberTable& table = *with_screen(leaves.source());
+    const auto point = [&](Id id, double* room) { return centres->point(id, room); };
+    const Screen screen(blocks.sets().size(), table.width(), point, table.least_slack(), team);
+    return sweep_screened(
+        screen, blocks, [square = square_beyond(limit, leaves)] { return square; },
+        [&](Id id, double square) { return centres->room_below(id, square); }, team, part, visit);
+  }
+  std::optional<ScreenedBlocks> largest;
+  if (has_screens && !blocks.sums(team.caller()).adds()) largest.emplace(blocks, limit, team);
   const std::vector<Id> starts = bands_of(blocks.sets());
   const std::vector<Id> all = first_ids(blocks.sets().size());
   const size_t bands = starts.size() - 1;
   const auto band = [&](size_t b) { return Ids(all).slice(starts[b], starts[b + 1] - starts[b]); };
-  const size_t work = blocks.leaves().source().work(pairs_of(blocks.leaves().count()));
+  const size_t work = leaves.source().work(pairs_of(leaves.count()));
   team.begin_stage(stage, pairs_of(bands + 1) / part.count);
   team.run(part.size(bands), work / part.count, [&](size_t task, Worker& worker) {
     const Ids rows = band(part.task(task));
@@ -41,7 +54,8 @@ void sweep_clusters(const Blocks& blocks, Team& team, const char* stage, Part pa
       const Ids columns = band(other);
       const size_t stride = columns.size() + 8;
       const Tile tile{worker.tile.room<double>(rows.size() * stride), stride};
-      blocks.read(rows, columns, tile, worker);
+      largest ? largest->read(rows, columns, tile, worker)
+              : blocks.read(rows, columns, tile, worker);
       for (size_t i = 0; i < rows.size(); ++i) {
         const size_t skip = columns.count_below(rows[i] + 1);
         if (skip == columns.size()) break;

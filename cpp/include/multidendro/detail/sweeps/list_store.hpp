@@ -32,6 +32,7 @@ class ListStore final : public Store {
       : linkage_(linkage),
         source_(blocks.leaves().source()),
         sets_(sets),
+        centres_(blocks.centres()),
         clusters_(clusters),
         team_(team),
         groups_(listing.only_connects ? TiedGroups(listing, sets.size()) : TiedGroups()),
@@ -99,7 +100,10 @@ class ListStore final : public Store {
       horizon_ = -infinity;
     }
     for (size_t g = 0; g < groups.size(); ++g) {
-      for (const Id child : groups[g]) lists_.release(child);
+      for (const Id child : groups[g]) {
+        lists_.release(child);
+        if (centres_) centres_->release(child);
+      }
       sets_.merge(groups[g], step.sides[g], clusters_.count_as_one());
     }
     return step.fusions;
@@ -168,6 +172,7 @@ class ListStore final : public Store {
     known_.push_back({node, 0, 0});
     for (const Id child : children)
       known_[child].successor = node, known_[node].leaves += known_[child].leaves;
+    if (centres_) centres_->add(children, clusters_.weight(node), team_.caller());
     if (!groups_.of.empty()) {
       std::vector<Id>& group =
           groups_.members[groups_.of.emplace_back(Id{groups_.of[children[0]]})];
@@ -212,8 +217,10 @@ class ListStore final : public Store {
         loose.push_back(node);
       }
       const size_t cells = plan_tasks(step, g, first);
-      const size_t cost =
-          linkage_.sums() ? cells - known + cost_of_a_target * (targets_.size() - first) : 0;
+      const size_t cost = centres_ ? cells
+                          : linkage_.sums()
+                              ? cells - known + cost_of_a_target * (targets_.size() - first)
+                              : 0;
       if (cost > budget_) return false;
       budget_ -= cost;
       work_ += 4 * source_.work(cost);
@@ -255,11 +262,13 @@ class ListStore final : public Store {
     const auto stays = [&](Id target) { return target < step.first_node; };
     if (g > 0)
       std::partition(targets_.begin() + static_cast<std::ptrdiff_t>(first), targets_.end(), stays);
-    const size_t most_cells = work_a_task / source_.work(1) + 32 * known_[node].leaves;
+    const size_t most_cells =
+        work_a_task / source_.work(1) + (centres_ ? 32 : 32 * known_[node].leaves);
     for (size_t at = first; at < kept;) {
       const size_t start = at, before = cells;
       do {
-        cells += size_t{known_[node].leaves} * known_[targets_[at]].leaves;
+        cells +=
+            centres_ ? cost_of_a_target : size_t{known_[node].leaves} * known_[targets_[at]].leaves;
       } while (++at < kept && at - start < widest_task && cells - before < most_cells &&
                stays(targets_[at]) == stays(targets_[start]));
       tasks_.push_back({node, start, at});
@@ -305,7 +314,9 @@ class ListStore final : public Store {
         const double distance = distances_[kept] = distances_[at];
         const bool is_short =
             distance + (spreads_.empty() ? 0 : spreads_[node] + spreads_[target]) < threshold_;
-        kept += is_short | (size_t{known_[node].leaves} * known_[target].leaves >= dear_block);
+        const bool is_dear = (size_t{known_[node].leaves} * known_[target].leaves >= dear_block) &
+                             (!centres_ || centres_->is_too_near(node, target, distance));
+        kept += is_short | is_dear;
       }
       if (lists_.of(node).size == 0) lists_.reserve(node, kept - task.first);
       for (size_t at = task.first; at < kept; ++at) {
@@ -321,6 +332,7 @@ class ListStore final : public Store {
   const Linkage& linkage_;
   const Proximities& source_;
   LeafSets& sets_;
+  Centres* centres_;
   const Clusters& clusters_;
   Team& team_;
   TiedGroups groups_;

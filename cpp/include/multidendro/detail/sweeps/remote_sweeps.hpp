@@ -71,6 +71,7 @@ inline std::string request_for(RemoteSweep sweep, PairQuery query, const Blocks*
   packet.put(sweep);
   packet.put(query);
   if (!blocks) return packet.bytes;
+  packet.put(blocks->centres() != nullptr);
   packet.put(blocks->range());
   packet.put(blocks->sets().leaf_weights);
   packet.put(blocks->sets().size());
@@ -125,14 +126,15 @@ void for_each_row_of(Part part, const LeafSets& sets, Visit visit) {
   }
 }
 
-inline std::string fold_part(const Blocks& blocks, Team& team, Part part) {
+inline std::string fold_part(const Blocks& blocks, bool has_screens, Team& team, Part part) {
   const size_t count = blocks.sets().size();
   std::vector<std::vector<double>> rows(count);
   for_each_row_of(part, blocks.sets(), [&](size_t row) { rows[row].resize(count - row - 1); });
-  sweep_clusters(blocks, team, "folding", part, [&](const Stretch& stretch, Worker&) {
-    std::copy_n(stretch.values, stretch.columns.size(),
-                &rows[stretch.row][stretch.columns[0] - stretch.row - 1]);
-  });
+  sweep_clusters(blocks, has_screens, infinity, team, "folding", part,
+                 [&](const Stretch& stretch, Worker&) {
+                   std::copy_n(stretch.values, stretch.columns.size(),
+                               &rows[stretch.row][stretch.columns[0] - stretch.row - 1]);
+                 });
   Packet packet;
   packet.put(part);
   for (const auto& row : rows) packet.put(row.data(), row.size());
@@ -144,6 +146,24 @@ inline void take_fold(std::string_view reply, const LeafSets& sets, double* fold
   for_each_row_of(reader.get<Part>(), sets, [&](size_t row) {
     reader.get(folded + (row_origin(sets.size(), row) + row + 1), sets.size() - row - 1);
   });
+}
+
+// The passes that list short pairs, here or there.
+inline Census collect_leaves(const LeafDistances& leaves, bool has_screens,
+                             PairCollector& collector, Team& team, Part part = {}) {
+  const auto offer = [&](const Stretch& stretch, Worker& worker) {
+    collector.offer(stretch, worker);
+  };
+  if (!has_screens)
+    return leaves.survey(team, "short pairs", part, offer, leaves.source().handy_order());
+  sweep_screened(leaves, [&] { return collector.limit(); }, team, part, offer);
+  return with_screen(leaves.source())->screened_bounds();
+}
+
+inline void collect_clusters(const Blocks& blocks, bool has_screens, PairCollector& collector,
+                             Team& team, Part part = {}) {
+  sweep_clusters(blocks, has_screens, collector.limit(), team, "short pairs", part,
+                 [&](const Stretch& stretch, Worker& worker) { collector.offer(stretch, worker); });
 }
 
 inline std::string serve(std::string_view request, const Linkage& linkage,
@@ -158,23 +178,23 @@ inline std::string serve(std::string_view request, const Linkage& linkage,
     return std::move(packet.bytes);
   }
   PairCollector collector(query, leaves.count(), team.size());
-  const auto offer = [&](const Stretch& stretch, Worker& worker) {
-    collector.offer(stretch, worker);
-  };
   if (sweep == RemoteSweep::list_leaves) {
-    const Census census =
-        leaves.survey(team, "short pairs", part, offer, leaves.source().handy_order());
+    const Census census = collect_leaves(leaves, query.has_screens, collector, team, part);
     return reply_of(collector.finish(), census);
   }
+  const auto has_centres = reader.get<bool>();
   const auto range = reader.get<TermRange>();
   LeafSets sets;
   sets.leaf_weights = reader.get_vector<double>();
   for (auto left = reader.get<size_t>(); left > 0; --left) {
     sets.all.push_back({reader.get_vector<Id>(), reader.get<Side>()});
   }
-  const Blocks blocks(linkage, leaves, sets, range, team.size());
-  if (sweep == RemoteSweep::fold) return fold_part(blocks, team, part);
-  sweep_clusters(blocks, team, "short pairs", part, offer);
+  std::optional<Centres> centres;
+  if (has_centres)
+    centres.emplace(*with_screen(leaves.source()), sets, linkage.uses_weight(), team);
+  const Blocks blocks(linkage, leaves, sets, range, team.size(), centres ? &*centres : nullptr);
+  if (sweep == RemoteSweep::fold) return fold_part(blocks, query.has_screens, team, part);
+  collect_clusters(blocks, query.has_screens, collector, team, part);
   return reply_of(collector.finish(), {});
 }
 

@@ -18,36 +18,10 @@
 #include "../rows/row_store.hpp"
 #include "growing_tree.hpp"
 #include "list_store.hpp"
+#include "situation.hpp"
 #include "sweeper.hpp"
 
 namespace multidendro::detail {
-
-inline bool is_plain_mean_or_largest(const Options& options) {
-  return options.method == Method::average || options.method == Method::complete;
-}
-
-inline Situation situation_of(const Proximities& source, const Options& options,
-                              const Costs& costs) {
-  Situation now{source.items(), source.is_stored() ? 0 : static_cast<double>(source.work(1))};
-  const auto* table = dynamic_cast<const NumberTable*>(&source);
-  if (table && is_geometric(options.method) && table->is_plain()) {
-    const double exponent = WorkingScale(options).exponent();
-    const Metric squared = exponent == 2 ? Metric::euclidean : Metric::sqeuclidean;
-    if (table->metric() == squared && (exponent == 2 || exponent == 1))
-      now.dimensions = table->width();
-  }
-  now.is_ward = is_ward(options.method);
-  now.left = is_centroid(options.method) ? costs.centroids_left : costs.usually_left;
-  // In many dimensions, a centroid is nearer to everything than its children are to each other.
-  const bool never_shrinks =
-      is_centroid(options.method) && now.dimensions > 0 && !costs.counts_as_stored(now);
-  if (never_shrinks || is_single(options) || options.method == Method::flexible) now.left = 1;
-  if (options.until) now.goes_on = costs.until_goes_on;
-  now.has_index = is_plain_mean_or_largest(options) && !options.similarity &&
-                  can_be_indexed(source) && table->width() <= costs.indexed_dimensions &&
-                  !costs.counts_as_stored(now);
-  return now;
-}
 
 class Rounds {
  public:
@@ -104,8 +78,8 @@ class Rounds {
     throw MemoryLimitError(static_cast<double>(options_.memory_limit) - spare_memory() + bytes);
   }
 
-  Sweeper sweeper() const {
-    return {*linkage_, costs_, team_, folded_ ? SendSweep() : setup_.send};
+  Sweeper sweeper(const Situation& now) const {
+    return {*linkage_, costs_, now, team_, folded_ ? SendSweep() : setup_.send};
   }
 
   // Returns whether it has folded.
@@ -118,7 +92,7 @@ class Rounds {
     // A round on centroids ends near half its limit.
     const double reach = leaves_->scale().reach();
     const double cap = rung_above(is_centroid(options_.method) ? greater(reach, 3 * reach) : reach);
-    Listing listing = sweeper().list_leaves(*leaves_, wanted, cap, [&](double pairs) {
+    Listing listing = sweeper(now).list_leaves(*leaves_, wanted, cap, [&](double pairs) {
       if (setup_.limit_is_all) require_memory(bytes_a_pair * pairs);
     });
     const std::optional<TermRange> range = leaves_->term_range(weights_);
@@ -130,7 +104,10 @@ class Rounds {
 
     GrowingTree grown = grown_;
     LeafSets sets(weights_);
-    const Blocks blocks(*linkage_, *leaves_, sets, *range, team_.size());
+    std::optional<Centres> centres;
+    if (now.has_centres) centres.emplace(*with_screen(source_), sets, now.is_ward, team_);
+    const Blocks blocks(*linkage_, *leaves_, sets, *range, team_.size(),
+                        centres ? &*centres : nullptr);
     for (;;) {
       const double least = listing.least;
       double listed = listing.share_of(wanted);
@@ -140,21 +117,20 @@ class Rounds {
       const auto is_over = [&] { return leaves_->scale().is_beyond(next); };
       if (!is_over() && left() == now.clusters &&
           costs_.choose(now.after_round(left(), listed)) == Way::round) {
-        next = merge_huge_tie(least, now.has_index, blocks, sets, grown);
+        next = merge_huge_tie(least, now, blocks, sets, grown);
         listed = 1;
       }
       if (is_over()) return grown_ = std::move(grown), false;
       now = now.after_round(left(), listed);
       way = sets.size() == 1 ? Way::fold : costs_.choose(now);
       if (way != Way::round) break;
-      listing =
-          sweeper().list_clusters(blocks, wanted = costs_.wanted_pairs(now), cap, now.has_index);
+      listing = sweeper(now).list_clusters(blocks, wanted = costs_.wanted_pairs(now), cap);
     }
     if (way == Way::rows) return finish_on_rows({}), false;
     grown_ = std::move(grown);
     weights_ = sets.weights();
     if (way == Way::centroids) return finish_on_centroids(&sets), false;
-    if (sets.size() > 1) fold(blocks);
+    if (sets.size() > 1) fold(blocks, now);
     return true;
   }
 
@@ -191,28 +167,29 @@ class Rounds {
                                            static_cast<size_t>(budget), team_),
                                  clusters, grown);
     grown.graft(made.tree, sets.renumber());
+    if (blocks.centres()) blocks.centres()->renew(team_);
     return made.next;
   }
 
   // The tied pairs are too many to list, and enough of them to connect the groups will do: to merge
   // those at once, or to look for the pairs within each.
-  double merge_huge_tie(double least, bool has_index, const Blocks& blocks, LeafSets& sets,
+  double merge_huge_tie(double least, const Situation& now, const Blocks& blocks, LeafSets& sets,
                         GrowingTree& grown) {
     const double end = Window(leaves_->scale(), least).end();
-    Listing listing = sweeper().list(blocks, {end, 0, /*only_connects=*/true}, has_index);
+    Listing listing = sweeper(now).list(blocks, {end, 0, /*only_connects=*/true});
     // A list that overflowed may have missed the least pair, and then these are not all tied.
-    if (listing.least < least) return merge_huge_tie(listing.least, has_index, blocks, sets, grown);
+    if (listing.least < least) return merge_huge_tie(listing.least, now, blocks, sets, grown);
     listing.only_connects = ties_.are_broken();
     if (!ties_.are_broken()) listing.limit = infinity;
     return merge(std::move(listing), ties_.are_broken() ? 0x1p62 : 0, blocks, sets, grown);
   }
 
-  void fold(const Blocks& blocks) {
+  void fold(const Blocks& blocks, const Situation& now) {
     const size_t count = blocks.sets().size();
     require_memory(Costs::bytes(count));
     Buffer values;
-    sweeper().fold(blocks, 2 * Costs::bytes(count) <= spare_memory(),
-                   values.room<double>(pairs_of(count)));
+    sweeper(now).fold(blocks, 2 * Costs::bytes(count) <= spare_memory(),
+                      values.room<double>(pairs_of(count)));
     folded_ = std::make_unique<Folded>(std::move(values), count, options_);
     leaves_ = &folded_->leaves;
   }

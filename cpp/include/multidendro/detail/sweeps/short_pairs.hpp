@@ -37,6 +37,7 @@ struct PairQuery {
   double limit;
   size_t most;
   bool only_connects = false;  // leave out a pair whose two are connected, unless it is the least
+  bool has_screens = false;
 };
 
 // All pairs below `limit`.

@@ -12,8 +12,9 @@ namespace multidendro::detail {
 
 class Sweeper {
  public:
-  Sweeper(const Linkage& linkage, const Costs& costs, Team& team, SendSweep send)
-      : linkage_(linkage), costs_(costs), team_(team), send_(std::move(send)) {}
+  Sweeper(const Linkage& linkage, const Costs& costs, const Situation& now, Team& team,
+          SendSweep send)
+      : linkage_(linkage), costs_(costs), now_(now), team_(team), send_(std::move(send)) {}
 
   // The first pass, which checks the input. It lists no pair from `cap` on, and first tells
   // `expect` how many it will.
@@ -35,9 +36,10 @@ class Sweeper {
       if (index) {
         census = collect_near_pairs(*index, leaves, collector, team_);
       } else if (!bounds || !leaves.survey_near(limit, team_, offer)) {
-        census =
-            send_ ? list_remotely(request_for(RemoteSweep::list_leaves, {limit, most}), collector)
-                  : leaves.survey(team_, stage, {}, offer, source.handy_order());
+        census = send_ ? list_remotely(request_for(RemoteSweep::list_leaves,
+                                                   {limit, most, false, now_.has_screens}),
+                                       collector)
+                       : collect_leaves(leaves, now_.has_screens, collector, team_);
       }
       if (can_be_indexed(source)) set_typical_from_columns(source, census);
       if (leaves.review(bounds.value_or(census), team_))
@@ -47,24 +49,23 @@ class Sweeper {
     }
   }
 
-  Listing list_clusters(const Blocks& blocks, size_t wanted, double cap, bool has_index) const {
+  Listing list_clusters(const Blocks& blocks, size_t wanted, double cap) const {
     for (double limit = guess_limit(blocks, blocks.sets().size(), wanted, cap, team_).limit;;
          limit = cap) {
-      Listing listing = list(blocks, {limit, 2 * wanted}, has_index);
+      Listing listing = list(blocks, {limit, 2 * wanted});
       if (listing.settle(wanted, cap)) return listing;
     }
   }
 
-  Listing list(const Blocks& blocks, PairQuery query, bool has_index) const {
+  Listing list(const Blocks& blocks, PairQuery query) const {
+    query.has_screens = now_.has_screens;
     PairCollector collector(query, blocks.sets().size(), team_.size());
-    if (has_index) {
+    if (now_.has_index) {
       collect_near_clusters(blocks, collector, team_);
     } else if (send_) {
       list_remotely(request_for(RemoteSweep::list_clusters, query, &blocks), collector);
     } else {
-      sweep_clusters(blocks, team_, stage, {}, [&](const Stretch& stretch, Worker& worker) {
-        collector.offer(stretch, worker);
-      });
+      collect_clusters(blocks, now_.has_screens, collector, team_);
     }
     return collector.finish();
   }
@@ -72,23 +73,23 @@ class Sweeper {
   // `has_room` is for a second matrix like the folded one, which makes a stored one faster to fold.
   void fold(const Blocks& blocks, bool has_room, double* folded) const {
     if (send_) {
-      send_("folding", request_for(RemoteSweep::fold, {}, &blocks),
+      send_("folding",
+            request_for(RemoteSweep::fold, {infinity, 0, false, now_.has_screens}, &blocks),
             [&](std::string_view reply) { take_fold(reply, blocks.sets(), folded); });
     } else if (blocks.leaves().source().is_stored() && (has_room || !linkage_.sums())) {
       MatrixFold(blocks, linkage_.sums(), team_, folded).run();
     } else {
-      sweep_clusters(blocks, team_, "folding", {}, [&](const Stretch& stretch, Worker&) {
-        store_stretch(stretch, blocks.sets().size(), folded);
-      });
+      sweep_clusters(blocks, now_.has_screens, infinity, team_, "folding", {},
+                     [&](const Stretch& stretch, Worker&) {
+                       store_stretch(stretch, blocks.sets().size(), folded);
+                     });
     }
   }
 
  private:
-  static constexpr const char* stage = "short pairs";
-
   Census list_remotely(const std::string& request, PairCollector& collector) const {
     Census census;
-    send_(stage, request, [&](std::string_view reply) {
+    send_("short pairs", request, [&](std::string_view reply) {
       census += take_listing(reply, collector, team_.caller());
     });
     return census;
@@ -96,6 +97,7 @@ class Sweeper {
 
   const Linkage& linkage_;
   const Costs& costs_;
+  const Situation& now_;
   Team& team_;
   SendSweep send_;
 };
