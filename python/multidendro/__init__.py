@@ -18,6 +18,7 @@ from ._analysis.support import support
 from ._base.errors import ChainWarning, DataWarning, MethodWarning, MultidendroWarning, TieWarning
 from ._cluster.hclust import hclust, hclust_multi
 from ._core import version as _version
+from ._data.bits import Bits
 from ._data.dist import Dist, as_dist
 from ._data.metrics import dist
 from ._data.scale import scale
@@ -53,6 +54,7 @@ _former_modules.register()
 __version__: str = _version
 
 __all__ = [
+    "Bits",
     "ChainWarning",
     "DataWarning",
     "Dist",

@@ -12,17 +12,20 @@ from ._base.checks import check_number, check_whole
 from ._base.errors import TieWarning, warn
 from ._cluster.job import Job
 from ._cluster.methods import KEYWORDS, find_linkage
+from ._data.compact import Compact
 from ._data.condensed import Condensed
 from ._data.dist import Dist, dist_record
-from ._data.foreign import as_native, is_sparse
+from ._data.foreign import as_native, as_sparse_rows
+from ._data.input import as_observations
 from ._data.metrics import Metric, warn_of_alleles
+from ._data.vectors import holds_vectors
 from ._tree.cut import cutree
 from ._tree.multidendrogram import tree_face
 from ._tree.record import tree_record
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
-    from sklearn.utils.validation import validate_data
+    from sklearn.utils.validation import assert_all_finite, validate_data
 except ImportError as error:
     raise ImportError(
         "multidendro.sklearn needs scikit-learn 1.6 or later: install the 'sklearn' extra"
@@ -51,7 +54,8 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         clusters at `until`.
     metric : str or function
         Anything that `multidendro.dist` takes, "l1", "l2", or "precomputed" for a square matrix
-        of distances. Only "gower", "hamming" and "mismatch" take text and missing cells.
+        of distances. Only "gower", "hamming" and "mismatch" take text and missing cells. `X`
+        may be sparse, unless it is precomputed.
     linkage : str
         Any method of `hclust_multi`. "ward" is scikit-learn's. "centroid" and "median" are R's,
         and want ``metric="sqeuclidean"``; their ".D2" forms take plain distances.
@@ -146,18 +150,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError("exactly one of n_clusters and distance_threshold must be None")
         if self.bound != "height" and self.n_clusters is not None:
             raise ValueError("bound applies to distance_threshold; give that, or drop bound")
-        if not is_sparse(X):  # scikit-learn's own checks expect those to be refused
-            X = dist_record(X) if isinstance(X, Dist) else as_native(X)
-            X = X.square() if isinstance(X, Condensed) else X
-        if self.metric == "euclidean" and isinstance(X, pd.DataFrame):
-            warn_of_alleles(X)
-        if self.metric in _ANY_DTYPE:
-            checks = {"dtype": None, "ensure_all_finite": False}
-            data = validate_data(self, X, skip_check_array=isinstance(X, pd.DataFrame), **checks)
-        else:
-            checked = validate_data(self, X)
-            data = X if isinstance(X, pd.DataFrame) else checked
-        is_matrix = self.metric == "precomputed"
+        data, is_matrix = self._validated(X), self.metric == "precomputed"
         metric: Any = self.metric
         metric = _SKLEARN_METRICS.get(metric, metric) if isinstance(metric, str) else metric
         job = Job(
@@ -196,6 +189,36 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.n_clusters_ = int(groups.max())
         return self
 
+    def _validated(self, X: Any) -> Any:
+        X = dist_record(X) if isinstance(X, Dist) else as_native(X)
+        X = X.square() if isinstance(X, Condensed) else X
+        # To scikit-learn, sparse distances are a graph of neighbours, and stay refused.
+        if self.metric != "precomputed":
+            X = X.to_frame() if isinstance(X, pd.Series) and holds_vectors(X) else X
+            X = (
+                as_observations(X, self.metric)
+                if isinstance(X, pd.DataFrame) and X.size
+                else as_sparse_rows(X)
+            )
+        takes_anything = self.metric in _ANY_DTYPE
+        if isinstance(X, Compact):
+            header = X.take([]).dense()
+            is_named = not isinstance(X.columns, pd.RangeIndex)  # names are checked one by one
+            validate_data(self, header if is_named else header.to_numpy(), skip_check_array=True)
+            if not takes_anything:
+                assert_all_finite(X.values, input_name="X")
+            return X
+        if not isinstance(X, pd.DataFrame):
+            checks = {"dtype": None, "ensure_all_finite": False} if takes_anything else {}
+            return validate_data(self, X, **checks)
+        if self.metric == "euclidean":
+            warn_of_alleles(X)
+        # In parts, since the check may copy what it is given.
+        step = max(len(X) // 8, 1000)
+        for first in range(0, len(X) or 1, step):
+            validate_data(self, X.iloc[first : first + step], skip_check_array=takes_anything)
+        return X
+
     @property
     def children_(self) -> Any:
         return self._merges()[:, :2].astype(np.intp)
@@ -212,5 +235,6 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = self.metric == "precomputed"
+        tags.input_tags.sparse = self.metric != "precomputed"
         tags.input_tags.allow_nan = self.metric in _ANY_DTYPE
         return tags

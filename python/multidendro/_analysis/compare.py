@@ -9,9 +9,10 @@ import pandas as pd
 from .._base.progress import reporting
 from .._cluster.job import Job
 from .._cluster.methods import KEYWORDS, LINKAGES, Linkage, find_linkage
+from .._data.compact import Observations
 from .._data.condensed import Condensed
 from .._data.input import read_input
-from .._data.metrics import find_metric
+from .._data.metrics import find_metric, own_metric
 from .measures import measure_fit
 
 
@@ -46,7 +47,9 @@ def compare_methods(
     >>> md.compare_methods([[0], [2], [4], [7]], ["single", "average"])["sdr"].round(2).tolist()
     [0.2, 0.6]
     """
-    given = read_input(data, options.pop("kind", "auto"))
+    given = read_input(data, options.pop("kind", "auto"), options.get("metric"))
+    if options.get("metric") is None:
+        options["metric"] = own_metric(given)
     if isinstance(options.get("metric"), str):
         options["metric"] = find_metric(options["metric"])
     if methods is None:
@@ -80,7 +83,7 @@ def compare_methods(
     return pd.DataFrame(rows, index=pd.Index(names, name="method"))
 
 
-def _suits(linkage: Linkage, given: Condensed | pd.DataFrame, options: Mapping[str, Any]) -> bool:
+def _suits(linkage: Linkage, given: Condensed | Observations, options: Mapping[str, Any]) -> bool:
     chosen = [name for name, value in options.items() if value is not None and value is not False]
     if not all(map(linkage.uses, chosen)) or (
         linkage.parameter == "power" and "power" not in chosen

@@ -14,10 +14,11 @@ from .._base.labels import by_position, label_ranks, show
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Array, Floats, Integers
+from .._data.compact import Observations
 from .._data.condensed import Condensed, similarity_base
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import METRICS, Metric, measured_items, warn_of_alleles
+from .._data.metrics import METRICS, Metric, measured_items, own_metric, warn_of_alleles
 from .._tree.cut import METRIC_OF_GROUPS, cut_tree, nodes_by_k, require_reached
 from .._tree.matching import matched_items, places_in, warn_of_other_data
 from .._tree.multidendrogram import Multidendrogram
@@ -36,8 +37,8 @@ def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.Da
     data : DataFrame, Series, array or Dist
         A similarity s counts as the distance base - s.
     metric : str or function, optional
-        For observations; the default is "euclidean", with a warning if the groups were cut from a
-        tree of another metric.
+        For observations; the default is "euclidean", or "jaccard" for `Bits`, with a warning if
+        the groups were cut from a tree of another metric.
 
     Returns
     -------
@@ -51,12 +52,11 @@ def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.Da
     >>> md.silhouette([1, 1, 2], pd.Series([0, 1, 5]))["width"].tolist()
     [0.8, 0.75, 0.0]
     """
-    given = read_input(data, "auto")
+    given = read_input(data, "auto", metric)
     with reporting(None) as report:
         if not isinstance(given, Condensed):
-            if metric is None:
-                _warn_of_default_metric(groups, given)
-            items = measured_items(given, "euclidean" if metric is None else metric, report)
+            chosen = _default_metric(groups, given) if metric is None else metric
+            items = measured_items(given, chosen, report)
         elif metric is None:
             items = Items.from_matrix(given)
         else:
@@ -72,18 +72,20 @@ def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.Da
     return pd.DataFrame(columns | {"width": widths[0]}, named.index.copy())
 
 
-def _warn_of_default_metric(groups: Any, table: pd.DataFrame) -> None:
-    if (own := getattr(groups, "attrs", {}).get(METRIC_OF_GROUPS)) is None:
+def _default_metric(groups: Any, table: Observations) -> str:
+    default = own_metric(table) or "euclidean"
+    if (own := getattr(groups, "attrs", {}).get(METRIC_OF_GROUPS)) in (None, default):
         warn_of_alleles(table)
-        return
+        return default
     way_out = f"use metric={own!r}"
     if own not in METRICS or own == "minkowski":
         way_out = "pass the distances that were clustered in place of the table"
     warn(
-        f"these silhouettes are Euclidean, but the groups are from a tree of another metric "
-        f"({own}); {way_out}, or confirm it with metric='euclidean'",
+        f"these silhouettes are {own_metric(table) or 'Euclidean'}, but the groups are from a "
+        f"tree of another metric ({own}); {way_out}, or confirm it with metric={default!r}",
         DataWarning,
     )
+    return default
 
 
 def _as_groups(groups: Any, labels: pd.Index) -> pd.Series:

@@ -15,6 +15,7 @@ from .._base.system import thread_count
 from .._base.types import Floats, Integers
 from .._cluster.job import Job
 from .._cluster.members import sizes_again
+from .._data.compact import as_frame
 from .._data.data_order import data_order
 from .._data.input import as_observations
 from .._data.items import Items
@@ -141,7 +142,7 @@ def _undefined(i: int, j: int, value: float) -> str:
 class _Repeater:
     job: Job
     items: Items
-    frame: pd.DataFrame
+    frame: pd.DataFrame | None  # if a sample of columns has to be measured from the start
     metric: Any
     sizes: Floats | None
     order: Integers | None  # from which random orders are drawn, if ties are broken
@@ -172,12 +173,14 @@ class _Repeater:
         own = tree.nodes.sums(keys[places])[len(places) :]
         chosen = metric if callable(metric) else items.dist_method
         nodes = {key: node for node, key in enumerate(own)}
-        return cls(job, items, as_observations(data), chosen, sizes, order, keys, nodes)
+        is_ready = isinstance(items.source, Table) and chosen not in _ROW_WISE
+        frame = None if is_ready else as_frame(as_observations(data, metric))
+        return cls(job, items, frame, chosen, sizes, order, keys, nodes)
 
     @property
     def columns(self) -> int:
-        source = self.items.source
-        return source.columns if isinstance(source, Table) else self.frame.shape[1]
+        source: Any = self.items.source
+        return int(source.columns if self.frame is None else self.frame.shape[1])
 
     def votes(self, draws: Integers, rng: np.random.Generator, monitor: Report) -> Integers:
         """How many of those samples of columns give each node and, last, how many give a tree."""
@@ -196,7 +199,8 @@ class _Repeater:
         return votes
 
     def _source(self, columns: Integers) -> Any:
-        if isinstance(self.items.source, Table) and self.metric not in _ROW_WISE:
+        if self.frame is None:
+            assert isinstance(self.items.source, Table)
             return self.items.source.take_columns(columns)
         cells = self.frame.iloc[:, columns]
         if self.metric in _ROW_WISE and not cells.fillna(0).to_numpy().any(axis=1).all():
@@ -213,5 +217,6 @@ class _Repeater:
         counts[:, : len(draws)] = np.array(
             [np.bincount(x, minlength=self.columns) for x in draws]
         ).T
-        found = _core.resampled_angles(source.array, self.metric == "correlation", counts, monitor)
+        cells = source.array.astype(np.float64, copy=False)
+        found = _core.resampled_angles(cells, self.metric == "correlation", counts, monitor)
         return (None if np.isnan(each).any() else each for each in found)

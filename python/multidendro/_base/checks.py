@@ -12,6 +12,10 @@ _NO_SLIPS = {
 }
 
 
+class Unstated(str):
+    """A default that can be told from the same word given by the caller."""
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value

@@ -144,7 +144,9 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         help="what FILE holds",
     )
     metrics = (_with_aliases(x, [y for y in ALIASES if ALIASES[y] == x]) for x in METRICS)
-    defaults = "euclidean; sqeuclidean for centroid and median; mismatch for alleles"
+    defaults = (
+        "euclidean; sqeuclidean for centroid and median; mismatch for alleles; jaccard for bits"
+    )
     add("--metric", metavar="M", help=f"{', '.join(metrics)} (default: {defaults})")
     add("--p", type=float, metavar="X", help="the power of minkowski (default: 2)")
     add(
@@ -241,6 +243,7 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     about = "A COLUMN is a name, or a position from 0."
     add = parser.add_argument_group("tables of observations", about).add_argument
     add("--alleles", action="store_true", help="the cells are allele calls")
+    add("--bits", action="store_true", help="the cells are bytes of packed bits")
     add(
         "--min-called",
         type=float,

@@ -3,6 +3,7 @@
 from typing import IO, Any
 
 from .._cluster.methods import KEYWORDS
+from .._data.compact import as_frame
 from .._data.dist import Dist
 from .._data.metrics import dist, recorded_metric
 from .._tree.record import tree_record
@@ -38,7 +39,7 @@ def write_heatmap(results: Results, stream: IO[bytes], format: str) -> None:
     options, data, tree = results.options, results.reading.data, results.tree.reorder("canonical")
     metric = recorded_metric(tree.dist_method)
     if not isinstance(data, Dist) and (
-        metric in _ON_NAMES or any(x.kind not in "biuf" for x in data.dtypes)
+        metric in _ON_NAMES or any(x.kind not in "biuf" for x in as_frame(data).dtypes)
     ):
         data = dist(data, metric or "euclidean", threads=options.threads)
     k = int(tree.cutree(options.k[0], ties=options.ties).max()) if options.k else None

@@ -10,8 +10,11 @@ import pandas as pd
 
 from .._analysis.addresses import read_addresses
 from .._base.labels import show_some
+from .._data.bits import Bits
+from .._data.compact import Compact, Observations, as_frame
 from .._data.dist import Dist, dist_face
 from .._data.scale import scale
+from .._data.vectors import spread
 from .._read.api import opened, read_table
 from .._read.formats import table as tables
 from .._read.formats.shapes import Hints
@@ -22,6 +25,7 @@ from .arguments import defaults
 
 _FOR_TABLES = (
     "alleles",
+    "bits",
     "min_called",
     "label_column",
     "drop",
@@ -35,7 +39,7 @@ _FOR_PROXIMITIES = ("fill", "layout", "row_labels", "diagonal", "columns", "symm
 
 @dataclass(frozen=True)
 class Reading:
-    data: Dist | pd.DataFrame
+    data: Dist | Observations
     members: pd.Series | None
     strips: pd.DataFrame | None
     account: str
@@ -70,8 +74,8 @@ def _read_data(options: Namespace) -> Reading:
             None,
             f"{what} between {_items(given.labels)}, as a {form}{notes}",
         )
-    table = _reshape(table, options)
-    return Reading(table, members, strips, _account_of_table(table, options.alleles) + notes)
+    data = Bits(table) if options.bits else _reshape(as_frame(spread(table)), options)
+    return Reading(data, members, strips, _account_of_table(data, options.alleles) + notes)
 
 
 def _from_options(record: Any, options: Namespace, **own: Any) -> Any:
@@ -96,7 +100,9 @@ def _read_table(
     return table.drop(columns=strips.columns), members, strips
 
 
-def _account_of_table(table: pd.DataFrame, are_alleles: bool) -> str:
+def _account_of_table(table: Observations, are_alleles: bool) -> str:
+    if isinstance(table, Compact):
+        return f"{table.shape[1]:,} packed bits for each of {_items(table.index)}"
     parts = [
         f"{'allele profiles' if are_alleles else 'observations'} of {_items(table.index)}",
         f"{table.shape[1]:,} columns used: {show_some(table.columns, 20)}",
@@ -127,6 +133,10 @@ def _is_table(options: Namespace) -> bool | None:
         raise ValueError(f"{tables[0]} is for observations, and does not go with {proximities[0]}")
     if options.strips and options.transpose:
         raise ValueError("--strips describes rows, and does not go with --transpose")
+    if options.bits and (
+        others := [x for x in tables if x in ("--alleles", "--scale", "--transpose")]
+    ):
+        raise ValueError(f"--bits does not go with {others[0]}")
     return bool(tables) if tables or proximities else None
 
 

@@ -36,7 +36,7 @@ def hclust_multi(
 
     Parameters
     ----------
-    data : DataFrame, Series, array or Dist
+    data : DataFrame, Series, array, sparse matrix, Bits or Dist
         Observations, one a row; or proximities, as a square matrix, a condensed vector or a Dist.
     method : str
         "single", "complete", "average", "mcquitty", "centroid", "median", "centroid.D2",
@@ -46,7 +46,7 @@ def hclust_multi(
         What `data` holds. "auto" raises an error rather than guess at a doubtful square table.
     metric : str or function, optional
         For observations: anything that `dist` takes. The default is "euclidean", or "sqeuclidean"
-        for "centroid" and "median".
+        for "centroid" and "median"; for `Bits` it is "jaccard".
     until : float, optional
         Stop before the first step beyond this height: above it, or for similarities below. The
         tree may then be in parts, which `cutree()` gives as groups.

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .. import _core
 from .._base.advice import advise
@@ -15,11 +14,19 @@ from .._base.errors import AdvisingError
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Floats, Integers
+from .._data.compact import Compact, Observations
 from .._data.condensed import Condensed, similarity_base
 from .._data.data_order import data_order
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import Metric, Minkowski, measured_items, takes_only_numbers, warn_of_alleles
+from .._data.metrics import (
+    Metric,
+    Minkowski,
+    measured_items,
+    own_metric,
+    takes_only_numbers,
+    warn_of_alleles,
+)
 from .._tree.nodes import Nodes
 from .._tree.record import PRECISIONS, UNKNOWN_METHOD, Recipe, Tree, widened
 from . import cautions, plan
@@ -101,7 +108,7 @@ class Job:
         client: Any = None,
         axis: str = "row",
     ) -> Tree:
-        given = read_input(data, kind)
+        given = read_input(data, kind, metric)
         if client is not None:
             if self.tiebreak == "order":
                 template = "a cluster cannot break ties by row order; drop {}, or use {}"
@@ -123,7 +130,7 @@ class Job:
 
     def prepare(
         self,
-        given: Condensed | pd.DataFrame,
+        given: Condensed | Observations,
         metric: Metric | None,
         report: Report | None,
         axis: str = "row",
@@ -131,7 +138,7 @@ class Job:
         if not isinstance(given, Condensed):
             if metric is None:
                 warn_of_alleles(given)
-            chosen = self.default_metric if metric is None else metric
+            chosen = (own_metric(given) or self.default_metric) if metric is None else metric
             return measured_items(given, chosen, report, axis=axis)
         if metric is not None:
             raise AdvisingError(
@@ -259,12 +266,12 @@ class Job:
         return Tree(nodes, items.labels, recipe)
 
 
-def _precision(given: Condensed | pd.DataFrame, items: Items) -> str:
+def _precision(given: Condensed | Observations, items: Items) -> str:
     """The coarsest type among the numbers that the heights come from."""
     if isinstance(given, Condensed):
         types = {given.dtype}
     elif takes_only_numbers(str(items.dist_method)):
-        types = set(given.dtypes.tolist())
+        types = {given.values.dtype} if isinstance(given, Compact) else set(given.dtypes.tolist())
     else:
         types = set()
     names = {str(getattr(dtype, "numpy_dtype", dtype).name) for dtype in types}

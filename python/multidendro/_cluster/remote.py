@@ -31,14 +31,17 @@ class _SharedTable:
         return _SharedTable, (self._source, self._settings)
 
     def __sizeof__(self) -> int:
-        return self._source.array.nbytes
+        return sum(array.nbytes for array in self._arrays().values())
+
+    def _arrays(self) -> dict[str, Any]:
+        return {name: x for name, x in vars(self._source).items() if isinstance(x, np.ndarray)}
 
     def open(self) -> tuple[_core.Proximities, _core.Options]:
         with _opening:
             if self._opened is None:
-                # It may arrive unaligned. The copy then takes its place.
-                aligned = np.require(self._source.array, None, ["C", "A"])
-                self._source = replace(self._source, array=aligned)
+                # They may arrive unaligned. The copies then take their place.
+                aligned = {k: np.require(x, None, ["C", "A"]) for k, x in self._arrays().items()}
+                self._source = replace(self._source, **aligned)
                 self._opened = self._source.open(), engine_options(self._settings)
             return self._opened
 
@@ -61,7 +64,7 @@ class Remote:
         report: Report | None,
     ) -> None:
         assert isinstance(source, Table), "the job lets nothing else through"
-        items = len(source.array)
+        items = source.items
         self._workers = Workers(client, _SharedTable(source, settings), report)
         # A part returns a few values an item, which is little only beside many more pairs.
         self._size = opened.work * items * (items - 1) / 2, items // 256

@@ -315,9 +315,9 @@ def as_condensed(
     fill: float | None = None,
 ) -> Condensed:
     """The values have yet to be checked for NaN, as the engine's first scan does."""
-    listed = None if fill is None else condense_sparse(matrix, kind, symmetrize, fill)
-    native = listed or (matrix._record if isinstance(matrix, Dist) else as_native(matrix))
-    matrix = as_dense(native)
+    native = matrix._record if isinstance(matrix, Dist) else as_native(matrix)
+    listed = None if fill is None else condense_sparse(native, kind, symmetrize, fill)
+    matrix = listed or as_dense(native)
     if not isinstance(matrix, Condensed | pd.DataFrame):
         matrix = array_numbers(as_array(matrix), "a matrix")
     if triangle is not None and (isinstance(matrix, Condensed) or matrix.ndim != 1):

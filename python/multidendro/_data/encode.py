@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from .._base import memory
+from .._base.errors import DataWarning, warn
 from .._base.labels import show
 from .._base.numbers import NotNumbersError, column_numbers, plain_values
 from .._base.types import Array, Flags, Floats
+from .vectors import AS_BITS, refuse_vectors
 
 _WAY_OUT = ", or use a metric for any dtype: 'gower', 'hamming' or 'mismatch'"
 _EXACT = 2**53
@@ -22,9 +24,30 @@ def numbers(frame: pd.DataFrame, user: str, *, may_shift: bool = False) -> Float
     if plain is not None and not _is_huge(plain):
         cells = np.require(plain, np.float64, ["C", "A"])
     else:
+        refuse_vectors(frame, user)
         cells = np.empty(frame.shape)
         for at, (_, column) in enumerate(frame.items()):
             cells[:, at] = _doubles(column, user, may_shift)
+    _refuse_infinite(frame, cells)
+    return cells
+
+
+def floats(frame: pd.DataFrame, user: str, *, may_shift: bool = False) -> Array:
+    """As `numbers`, but float32 if that holds every column."""
+    dtypes = {getattr(dtype, "numpy_dtype", dtype) for dtype in set(frame.dtypes.tolist())}
+    if not dtypes <= {np.dtype(np.float32), np.dtype(np.float16)}:
+        return numbers(frame, user, may_shift=may_shift)
+    # Columns that pandas keeps apart would be copied twice, the first time column by column.
+    is_block = np.may_share_memory(frame.iloc[:1].to_numpy(), frame.iloc[:, 0].to_numpy())
+    plain = plain_values(frame) if is_block else None
+    if plain is None or plain.dtype != np.float32 or not plain.flags.c_contiguous:
+        memory.require(4 * frame.size, "the table, row by row,")
+    if plain is not None:
+        cells = np.require(plain, np.float32, ["C", "A"])
+    else:
+        cells = np.empty(frame.shape, np.float32)
+        for at, (_, column) in enumerate(frame.items()):
+            cells[:, at] = column_numbers(column, user)
     _refuse_infinite(frame, cells)
     return cells
 
@@ -52,9 +75,10 @@ def _doubles(column: pd.Series, user: str, may_shift: bool) -> Array:
 
 
 def _refuse_infinite(table: pd.DataFrame | pd.Series, cells: Array) -> None:
-    if cells.dtype.kind == "f" and (infinite := np.isinf(cells)).any():
+    ends = (end.reduce(cells, axis=None, initial=0) for end in (np.fmin, np.fmax))
+    if cells.dtype.kind == "f" and any(map(np.isinf, ends)):
         frame = pd.DataFrame(table)
-        row, column = np.argwhere(infinite.reshape(frame.shape))[0]
+        row, column = np.argwhere(np.isinf(cells).reshape(frame.shape))[0]
         raise ValueError(
             f"the cell in row {show(frame.index[row])}, column {show(frame.columns[column])} is "
             "infinite; give it a finite value, or mark it as missing"
@@ -67,18 +91,36 @@ def bits(frame: pd.DataFrame, user: str) -> Array:
     if cells is None:
         cells = numbers(frame, user)
     _refuse_infinite(frame, cells)
+    if _look_packed(cells):
+        warn(
+            f"the cells look like packed bits, but {user} takes each as one flag, set if it is not "
+            "zero; to compare the bits, " + AS_BITS,
+            DataWarning,
+        )
     planes: list[Array] = [cells if cells.dtype.kind == "b" else cells != 0]
     if cells.dtype.kind == "f" and not (present := ~np.isnan(cells)).all():
         planes = [planes[0] & present, present]
     return pack_bits(planes)
 
 
+def _look_packed(cells: Array) -> bool:
+    """Unlike counts and shades, such bytes are far more often a power of two than one less."""
+    some = cells[:: 1 + cells.size // 2**20]
+    if some.dtype.kind not in "iu" or some.min() < 0 or some.max() > 255:
+        return False
+    counts, powers = np.bincount(some.astype(np.uint8).ravel(), minlength=256), 2 ** np.arange(8)
+    return bool(counts[powers].all() and (counts[powers] > 2 * counts[powers - 1] + 1)[3:].all())
+
+
+def words(packed: Array) -> Array:
+    """Rows of bytes, filled up to whole words."""
+    if spare := -packed.shape[1] % 8:
+        packed = np.pad(packed, ((0, 0), (0, spare)))
+    return np.require(np.ascontiguousarray(packed).view(np.uint64), None, ["A"])
+
+
 def pack_bits(planes: list[Flags]) -> Array:
-    rows, columns = planes[0].shape
-    packed = np.zeros((rows, len(planes), -(-columns // 64) * 8), dtype=np.uint8)
-    for at, plane in enumerate(planes):
-        packed[:, at, : -(-columns // 8)] = np.packbits(plane, axis=1)
-    return packed.reshape(rows, -1).view(np.uint64)
+    return np.hstack([words(np.packbits(plane, axis=1)) for plane in planes])
 
 
 def codes(frame: pd.DataFrame) -> Array:

@@ -6,18 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base import memory
-from .._base.types import Array
+from .compact import Compact, SparseRows, omits_cells, require_dense
 from .condensed import Condensed
-
-_WAS_SPARSE = "multidendro.was_sparse"
+from .vectors import stacked
 
 
 def as_native(data: Any) -> Any:
-    """A DataFrame, a Series, a dense or sparse array, or proximities; anything else as it is."""
+    """A DataFrame, a Series, an array, a `Compact` or proximities; anything else as it is."""
     libraries = (base.__module__.partition(".")[0] for base in type(data).__mro__)
     convert = next((_CONVERTERS[name] for name in libraries if name in _CONVERTERS), None)
-    return data if convert is None else convert(data)
+    return stacked(data if convert is None else convert(data))
 
 
 def is_sparse(data: Any) -> bool:
@@ -27,27 +25,33 @@ def is_sparse(data: Any) -> bool:
 
 def omits_zeros(native: Any) -> bool:
     """Whether a zero in what `as_native` gave may be a cell that was never stored."""
-    if not isinstance(native, pd.DataFrame):
-        return is_sparse(native)
-    return _WAS_SPARSE in native.attrs or any(
-        isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in native.dtypes
-    )
+    if isinstance(native, pd.DataFrame):
+        return any(map(_fills_with_zero, native.dtypes))
+    return is_sparse(native) or isinstance(native, SparseRows)
+
+
+def _fills_with_zero(dtype: Any) -> bool:
+    return omits_cells(dtype) and not pd.isna(dtype.fill_value)
+
+
+def as_sparse_rows(native: Any) -> Any:
+    """A sparse table of numbers as `SparseRows`; anything else as it is."""
+    if is_sparse(native) and native.ndim == 2:
+        return SparseRows.of_scipy(native)
+    if not isinstance(native, pd.DataFrame) or not any(
+        map(omits_cells, dtypes := native.dtypes.tolist())
+    ):
+        return native
+    others = [x for x in dtypes if not (_fills_with_zero(x) and x.kind in "biuf")]
+    are_plain = all(isinstance(x, np.dtype) and x.kind in "biuf" for x in others)
+    return SparseRows.of_frame(native) if are_plain and 2 * len(others) < len(dtypes) else native
 
 
 def as_dense(data: Any) -> Any:
     if not is_sparse(data):
-        return data
-    shape = " x ".join(f"{count:,}" for count in data.shape)
-    size = data.dtype.itemsize * float(np.prod(data.shape, dtype=float))
-    way_out = "keep fewer columns"
-    if data.shape[0] == data.shape[-1]:
-        way_out = (
-            "if it holds the distances of close pairs, use as_dist(matrix, fill=far), with the "
-            'distance of the others; for similarities, as_dist(matrix, kind="similarity", fill=0)'
-        )
-    memory.require(size, f"the sparse table of {shape} cells, made dense,", way_out)
-    dense: Array = data.toarray()
-    return dense
+        return data.dense() if isinstance(data, Compact) else data
+    require_dense(data.shape, data.dtype)
+    return data.toarray()
 
 
 def _polars(data: Any) -> Any:
@@ -57,8 +61,13 @@ def _polars(data: Any) -> Any:
     if not hasattr(data, "to_numpy"):
         return data
     if not hasattr(data, "get_columns"):
-        return data.to_numpy() if data.dtype.is_nested() else _polars_column(data)
-    return pd.DataFrame({column.name: _polars_column(column) for column in data.get_columns()})
+        is_table = data.dtype.is_nested() and not data.null_count()
+        return (
+            data.to_numpy()
+            if is_table and type(data.dtype).__name__ != "List"
+            else _polars_column(data)
+        )
+    return pd.DataFrame({x.name: _polars_column(x) for x in data.get_columns()}, copy=False)
 
 
 def _polars_column(column: Any) -> pd.Series:
@@ -68,7 +77,9 @@ def _polars_column(column: Any) -> pd.Series:
         values = pd.Categorical(values, levels, ordered=kind == "Enum")
     elif column.dtype.is_integer() and column.null_count():
         values = pd.array(column.to_list())  # doubles would round large ones
-    return pd.Series(list(values) if values.ndim > 1 else values, name=column.name)
+    elif values.ndim > 1:
+        values = [None if gap else row for row, gap in zip(values, column.is_null(), strict=True)]
+    return pd.Series(values, name=column.name, copy=False)
 
 
 def _arrow(data: Any) -> Any:
@@ -112,16 +123,15 @@ def _xarray(data: Any) -> Any:
 
 def _anndata(data: Any) -> Any:
     if not hasattr(data, "var_names") or isinstance(data, pd.DataFrame):
-        return in_memory(data)
+        return _in_memory(data)
     if data.X is None:
         raise ValueError("the AnnData object has no X; pass one of its layers, or to_df(layer)")
-    cells = in_memory(data.X)
-    frame = pd.DataFrame(np.asarray(as_dense(cells)), data.obs_names, data.var_names, copy=False)
-    frame.attrs = {_WAS_SPARSE: True} if is_sparse(cells) else {}
-    return frame
+    if is_sparse(cells := _in_memory(data.X)):
+        return SparseRows.of_scipy(cells, data.obs_names, data.var_names)
+    return pd.DataFrame(np.asarray(cells), data.obs_names, data.var_names, copy=False)
 
 
-def in_memory(part: Any) -> Any:
+def _in_memory(part: Any) -> Any:
     """A part of an AnnData object, which may be a view, on disk or yet to be computed."""
     for load in ("to_memory", "compute"):
         if hasattr(type(part), load):

@@ -9,10 +9,13 @@ from .._base.checks import check_choice
 from .._base.errors import AdvisingError
 from .._base.labels import match_columns
 from .._base.numbers import NotNumbersError, as_array
+from .compact import Compact, Observations, SparseRows
 from .condensed import KINDS, Condensed
 from .dist import Dist, as_condensed, dist_face, warn_of_absent_pairs
-from .foreign import as_dense, as_native
+from .foreign import as_dense, as_native, as_sparse_rows
+from .sparse import SparseSquare
 from .square import Square
+from .vectors import spread
 
 WHICH_KIND = advise(
     "say what it holds with {}, {} or {}",
@@ -21,26 +24,34 @@ WHICH_KIND = advise(
 )
 
 
-def read_input(data: Any, kind: str) -> Condensed | pd.DataFrame:
-    """Proximities, or observations as a frame."""
+def read_input(data: Any, kind: str, metric: object = None) -> Condensed | Observations:
     check_choice("kind", kind, ("auto", "observations", *KINDS))
     data = as_native(data)
     if isinstance(data, Condensed):
         data = dist_face(data)
     if kind == "observations":
-        return as_observations(data)
+        return as_observations(data, metric)
     if kind != "auto":
         return as_condensed(data, kind)
     if isinstance(data, Dist):
         return as_condensed(data, data.kind)
-    return warn_of_absent_pairs(data, _recognised(as_dense(data)))
+    table = as_sparse_rows(data)
+    if (
+        isinstance(table, SparseRows)
+        and 0 < len(table) == table.shape[1]
+        and holds_distances(SparseSquare(table))
+    ):
+        return as_condensed(data, "distance")
+    if isinstance(table, Compact):
+        return as_observations(table)
+    return warn_of_absent_pairs(data, _recognised(as_dense(data), metric))
 
 
-def _recognised(data: Any) -> Condensed | pd.DataFrame:
+def _recognised(data: Any, metric: object) -> Condensed | Observations:
     if not isinstance(data, pd.DataFrame | pd.Series) and (data := as_array(data)).ndim == 1:
         return as_condensed(data, "distance")
-    frame = as_observations(data)
-    if frame.shape[0] != frame.shape[1] or isinstance(data, pd.Series):
+    frame = as_observations(data, metric)
+    if isinstance(frame, Compact) or not data.shape == frame.shape == (len(frame),) * 2:
         return frame
     try:
         square = Square(
@@ -53,7 +64,7 @@ def _recognised(data: Any) -> Condensed | pd.DataFrame:
     return square.condensed("distance") if holds_distances(square) else frame
 
 
-def holds_distances(square: Square) -> bool:
+def holds_distances(square: Square | SparseSquare) -> bool:
     if square.has_zero_diagonal and (square.is_labelled or square.is_symmetric):
         return True
     diagonal = "empty" if square.has_blank_diagonal else "not zero"
@@ -73,18 +84,18 @@ def holds_distances(square: Square) -> bool:
     return False
 
 
-def as_observations(data: Any) -> pd.DataFrame:
+def as_observations(data: Any, metric: object = None) -> Observations:
+    """A function as `metric` gets the cells of a column as they are, even if they are vectors."""
     if isinstance(data := as_native(data), Dist | Condensed):
         raise ValueError("a Dist holds proximities already, and cannot be read as observations")
-    if isinstance(data, pd.Series):
-        frame = data.to_frame()
-    elif isinstance(data, pd.DataFrame):
-        frame = data
-    else:
+    table: Observations = as_sparse_rows(data.to_frame() if isinstance(data, pd.Series) else data)
+    if not isinstance(table, Observations):
         array = as_array(as_dense(data))
         array = array.astype(array.dtype.newbyteorder("="), copy=False)
-        frame = pd.DataFrame(array, copy=False)
-    if frame.empty:
-        lacking = "columns" if len(frame) else "rows"
+        table = pd.DataFrame(array, copy=False)
+    if isinstance(table, pd.DataFrame) and not callable(metric):
+        table = spread(table)
+    if 0 in table.shape:
+        lacking = "columns" if len(table) else "rows"
         raise ValueError(f"there is nothing to cluster: the table has no {lacking}")
-    return frame
+    return table

@@ -46,7 +46,7 @@ class Items:
         """Those items, in that order. A table or a list stays one, and a matrix is not copied."""
         source: Source = Selection(self.source, taken)
         if isinstance(self.source, Table):
-            source = replace(self.source, array=self.source.array[taken])
+            source = self.source.take_rows(taken)
         elif isinstance(self.source, PairList):
             source = take_pairs(self.source, taken)
         return replace(

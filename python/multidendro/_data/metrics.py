@@ -11,7 +11,7 @@ import pandas as pd
 from .. import _core
 from .._base import memory
 from .._base.advice import advise
-from .._base.checks import check_name, check_number
+from .._base.checks import Unstated, check_name, check_number
 from .._base.errors import DataWarning, warn
 from .._base.labels import label_ranks, show
 from .._base.numbers import NotNumbersError
@@ -19,11 +19,13 @@ from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Floats
 from . import encode, transforms
+from .bits import Bits
+from .compact import Observations, PackedRows, SparseRows, as_frame, starts_of
 from .condensed import Condensed
 from .dist import Dist, dist_face
 from .input import as_observations
 from .items import Items
-from .sources import BitTable, CodeTable, GowerTable, NumberTable, Source, StoredMatrix
+from .sources import BitTable, CodeTable, GowerTable, NumberTable, Source, SparseTable, StoredMatrix
 from .text_columns import with_bits
 
 
@@ -42,6 +44,7 @@ _ALLELES = (
     "the table holds alleles, whose numbers are names, and Euclidean distances take them for "
 )
 _ALLELES += "amounts; "
+_UNSTATED = Unstated("euclidean")
 FOR_WORDS = (
     "a function as metric gets two rows as arrays, even if each has one cell, so for a function f "
     "of two words write lambda a, b: f(a[0], b[0])"
@@ -54,12 +57,12 @@ _WHAT_A_FUNCTION_GETS = (
 
 
 def _on_numbers(frame: pd.DataFrame, name: str, p: float, *, may_shift: bool = False) -> Source:
-    cells = encode.numbers(frame, f"the metric {name!r}", may_shift=may_shift)
+    cells = encode.floats(frame, f"the metric {name!r}", may_shift=may_shift)
     return NumberTable(cells, _core.Metric.__members__[name], p)
 
 
 def _on_amounts(frame: pd.DataFrame, name: str, p: float) -> Source:
-    cells = encode.numbers(frame, f"the metric {name!r}")
+    cells = encode.floats(frame, f"the metric {name!r}")
     transforms.refuse_negatives(frame, cells, name)
     return NumberTable(cells, _core.Metric.__members__[name], p)
 
@@ -115,9 +118,43 @@ ALIASES = {
     "cityblock": "manhattan",
     "chebyshev": "maximum",
     "jaccard": "binary",
+    "tanimoto": "binary",
     "pearson": "correlation",
 }
+# What the engine measures on sparse rows.
+_ON_SPARSE = {x: x for x in ("euclidean", "sqeuclidean", "manhattan", "cosine", "correlation")}
+_ON_SPARSE |= {"ruzicka": "ruzicka", "braycurtis": "braycurtis"}
+_ON_SPARSE |= {"binary": "ruzicka", "dice": "braycurtis"}  # on zeros and ones
 _EUCLIDEAN = ("euclidean", "minkowski", "seuclidean", "hellinger", "chord", "jensenshannon")
+
+
+def _as_it_is_held(table: Observations, name: str) -> Source | None:
+    """None if the metric needs every cell."""
+    if isinstance(table, PackedRows) and METRICS[name] in (_on_bits, _on_categories):
+        return BitTable(encode.words(table.values), table.shape[1], _core.Count.__members__[name])
+    if not isinstance(table, SparseRows) or name not in _ON_SPARSE or table.shape[1] >= 2**31:
+        return None
+    values, starts, places = table.values, table.starts, table.places
+    if (is_bad := np.isinf(values) | ((values < 0) & (name == "ruzicka"))).any():
+        METRICS[name](table.first_row(is_bad), name, 2)  # which refuses it
+    if METRICS[name] is _on_bits and not np.isnan(values).any():
+        if not values.all():
+            starts, places = starts_of(values != 0)[starts], places[values != 0]
+        values = np.ones(len(places), np.float32)
+    values = np.require(values, "f4" if values.dtype == np.float32 else "f8", ["C", "A"])
+    # Integers that doubles round have to be shifted or refused, column by column.
+    most = 1e100 if table.values.dtype.kind == "f" and table.origin is None else 2**53 - 1
+    sizes = np.abs(values)
+    if (
+        not 1e-100
+        <= float(sizes.min(initial=1, where=sizes != 0))
+        <= float(sizes.max(initial=1))
+        <= most
+    ):
+        return None
+    places = np.require(places, np.int32, ["C", "A"])
+    metric = _core.Metric.__members__[_ON_SPARSE[name]]
+    return SparseTable(values, starts, places, table.shape[1], metric)
 
 
 def find_metric(name: object) -> str:
@@ -142,18 +179,27 @@ def takes_only_numbers(name: str | None) -> bool:
     return name in METRICS and METRICS[name] not in (_on_bits, _on_categories, _on_mixed)
 
 
-def warn_of_alleles(frame: pd.DataFrame) -> None:
+def own_metric(table: object) -> str | None:
+    """The default of a table that has one of its own."""
+    return "binary" if isinstance(table, Bits) else None
+
+
+def warn_of_alleles(table: Observations) -> None:
     """For where the metric is Euclidean because none was chosen."""
-    if frame.attrs.get(HOLDS_ALLELES):
+    if _holds_alleles(table):
         warn(
             _ALLELES + advise("count the loci that differ with {}", ("metric", "mismatch")),
             DataWarning,
         )
 
 
+def _holds_alleles(table: Observations) -> bool:
+    return isinstance(table, pd.DataFrame) and bool(table.attrs.get(HOLDS_ALLELES))
+
+
 def dist(
     data: Any,
-    method: Metric = "euclidean",
+    method: Metric = _UNSTATED,
     *,
     p: float = 2,
     threads: int | None = None,
@@ -163,7 +209,7 @@ def dist(
 
     Parameters
     ----------
-    data : DataFrame, Series or array
+    data : DataFrame, Series, array, sparse matrix or Bits
         One observation a row. Missing cells are skipped pair by pair, and sums are scaled up for
         them as in R.
     method : str or function
@@ -171,8 +217,9 @@ def dist(
         "sqeuclidean", "seuclidean", "cosine", "correlation", "spearman", "jensenshannon" and
         "dice"; the ecologists' "braycurtis", "ruzicka", "hellinger" and "chord"; "gower" for mixed
         dtypes; "hamming" (the share of unequal columns) and "mismatch" (their number) for any
-        dtype; the aliases "cityblock", "chebyshev", "jaccard" and "pearson"; or a function of two
-        rows, which gets the cells that both have, as arrays. A name may be cut short, as in R.
+        dtype; the aliases "cityblock", "chebyshev", "jaccard", "tanimoto" and "pearson"; or a
+        function of two rows, which gets the cells that both have, as arrays. A name may be cut
+        short, as in R. For `Bits` the default is "jaccard".
     p : float
         The power of "minkowski".
     threads : int, optional
@@ -190,13 +237,15 @@ def dist(
     >>> np.asarray(md.dist([[0, 0], [3, 4], [3, 0]], "manhattan"))
     array([7., 3., 4.])
     """
-    frame = as_observations(data)
+    table = as_observations(data, method)
+    if method is _UNSTATED:
+        method = own_metric(table) or "euclidean"
     workers = thread_count(threads)
-    _require_matrix(len(frame))
-    if method == "euclidean" and frame.attrs.get(HOLDS_ALLELES):
+    _require_matrix(len(table))
+    if method == "euclidean" and _holds_alleles(table):
         warn(_ALLELES + "count the loci that differ with dist(table, 'mismatch')", DataWarning)
     with reporting(progress) as report:
-        return dist_face(measured_items(frame, method, report, p).condense(workers, report))
+        return dist_face(measured_items(table, method, report, p).condense(workers, report))
 
 
 def _require_matrix(n: int) -> None:
@@ -208,21 +257,26 @@ def _require_matrix(n: int) -> None:
 
 
 def measured_items(
-    frame: pd.DataFrame, metric: Metric, report: Report | None, p: float = 2, axis: str = "row"
+    table: Observations, metric: Metric, report: Report | None, p: float = 2, axis: str = "row"
 ) -> Items:
-    """`axis` is what the frame's rows are to the user."""
+    """`axis` is what the table's rows are to the user."""
     if isinstance(metric, Minkowski):
         p, metric = metric.p, "minkowski"
     name = None if callable(metric) else find_metric(metric)
     if check_number("p", p, finite=False) != 2 and name != "minkowski":
         raise ValueError("p is the power of the metric 'minkowski', and goes with no other")
+    if name is not None and (held := _as_it_is_held(table, name)) is not None:
+        return Items(
+            table.index, "observations", name, held, partial(_why_undefined, table, name, axis)
+        )
+    frame = as_frame(table)
     if name is not None:
         takes_text = METRICS[name] in (_on_categories, _on_mixed)
         frame = with_bits(frame, name, takes_bits=METRICS[name] is _on_bits, takes_text=takes_text)
     explain = partial(_why_undefined, frame, name, axis)
     if name is not None:
-        table = METRICS[name](frame, name, float(p))
-        return Items(frame.index, "observations", name, table, explain, p=float(p))
+        cells = METRICS[name](frame, name, float(p))
+        return Items(frame.index, "observations", name, cells, explain, p=float(p))
     stored = Condensed(_by_function(frame, metric, axis, report), frame.index)
     source = StoredMatrix(stored.values, len(frame))
     return Items(frame.index, "observations", None, source, explain, stored)
@@ -282,9 +336,9 @@ def _add_context(error: Exception, before: str, after: str) -> None:
 
 
 def _why_undefined(
-    frame: pd.DataFrame, name: str | None, axis: str, i: int, j: int, value: float
+    table: Observations, name: str | None, axis: str, i: int, j: int, value: float
 ) -> str:
-    rows, across = frame.iloc[[i, j]], "column" if axis == "row" else "row"
+    rows, across = as_frame(table.take([i, j])), "column" if axis == "row" else "row"
     pair = f"{axis}s {show(rows.index[0])} and {show(rows.index[1])}"
     shared = rows.loc[:, rows.notna().all().to_numpy()]
     if shared.empty:

@@ -12,8 +12,10 @@ from .._base.labels import positions, show, show_some
 from .._base.numbers import array_numbers, as_array, column_numbers
 from .._base.types import Floats
 from . import encode
+from .compact import Compact, as_frame
 from .foreign import as_native
 from .input import as_observations
+from .vectors import holds_vectors
 
 
 def scale(data: Any, center: Any = True, scale: Any = True) -> Any:
@@ -39,7 +41,7 @@ def scale(data: Any, center: Any = True, scale: Any = True) -> Any:
     >>> md.scale([1, 2, 6]).round(4)
     array([-0.7559, -0.378 ,  1.1339])
     """
-    frame = as_observations(data := as_native(data))
+    frame = as_frame(as_observations(data := as_native(data)))
     centres, divisors = _by_column("center", center, frame), _by_column("scale", scale, frame)
     cells = encode.numbers(frame, "scale", may_shift=centres is True)
     result = np.empty(cells.shape)
@@ -60,10 +62,10 @@ def scale(data: Any, center: Any = True, scale: Any = True) -> Any:
             f"{show_some(constant)}; drop such columns",
             DataWarning,
         )
-    if isinstance(data, pd.DataFrame):
-        return pd.DataFrame(result, index=data.index, columns=data.columns, copy=False)
-    if isinstance(data, pd.Series):
+    if isinstance(data, pd.Series) and not holds_vectors(data):
         return pd.Series(result[:, 0], index=data.index, name=data.name)
+    if isinstance(data, pd.DataFrame | pd.Series | Compact):
+        return pd.DataFrame(result, index=frame.index, columns=frame.columns, copy=False)
     return result.reshape(np.shape(data))
 
 

@@ -1,4 +1,4 @@
-"""The forms in which the engine reads proximities. Each is one array and a few settings."""
+"""The forms in which the engine reads proximities. Each is arrays and a few settings."""
 
 from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
@@ -8,6 +8,7 @@ import numpy as np
 from .. import _core
 from .._base import memory
 from .._base.types import Array, Integers
+from .compact import runs
 from .encode import pack_bits
 
 
@@ -51,13 +52,23 @@ class PairList:
         return values
 
 
-_Own = TypeVar("_Own", bound="_Cells")
+_Own = TypeVar("_Own", bound="_Rows")
 
 
 @dataclass(frozen=True)
-class _Cells:
+class _Rows:
     array: Array
 
+    @property
+    def items(self) -> int:
+        return len(self.array)
+
+    def take_rows(self: _Own, taken: Integers) -> _Own:
+        return replace(self, array=self.array[taken])
+
+
+@dataclass(frozen=True)
+class _Cells(_Rows):
     @property
     def columns(self) -> int:
         return int(self.array.shape[1])
@@ -87,8 +98,7 @@ class GowerTable(_Cells):
 
 
 @dataclass(frozen=True)
-class BitTable:
-    array: Array
+class BitTable(_Rows):
     columns: int
     count: _core.Count
 
@@ -109,7 +119,37 @@ class CodeTable(_Cells):
         return _core.code_table(self.array, self.count)
 
 
-Table: TypeAlias = NumberTable | GowerTable | BitTable | CodeTable
+@dataclass(frozen=True)
+class SparseTable(_Rows):
+    """`array` has the stored values, as in `SparseRows`."""
+
+    starts: Integers
+    places: Array
+    columns: int
+    metric: _core.Metric
+
+    def open(self) -> _core.Proximities:
+        return _core.sparse_table(self.starts, self.places, self.array, self.columns, self.metric)
+
+    @property
+    def items(self) -> int:
+        return len(self.starts) - 1
+
+    def take_rows(self, taken: Integers) -> "SparseTable":
+        starts, at = runs(self.starts, taken)
+        return replace(self, array=self.array[at], starts=starts, places=self.places[at])
+
+    def take_columns(self, taken: Integers) -> "SparseTable":
+        """In ascending order, which changes no distance."""
+        copies = np.searchsorted(np.sort(taken), np.arange(self.columns + 1))
+        firsts, places = runs(copies, self.places)
+        values = np.repeat(self.array, np.diff(firsts))
+        return SparseTable(
+            values, firsts[self.starts], places.astype(np.int32), len(taken), self.metric
+        )
+
+
+Table: TypeAlias = NumberTable | GowerTable | BitTable | CodeTable | SparseTable
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from .._base.types import Floats
 
 
 def refuse_negatives(frame: pd.DataFrame, cells: Floats, metric: str) -> None:
-    if (cells < 0).any():
+    if np.fmin.reduce(cells, axis=None) < 0:
         row, column = np.argwhere(cells < 0)[0]
         raise ValueError(
             f"the cell of {show(frame.index[row])} and {show(frame.columns[column])} is negative "

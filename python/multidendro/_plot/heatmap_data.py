@@ -19,11 +19,12 @@ from .._cluster.job import Job
 from .._cluster.members import member_sizes
 from .._cluster.methods import KEYWORDS
 from .._data import encode
+from .._data.compact import as_frame
 from .._data.condensed import Condensed
 from .._data.dist import dist_face
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import measured_items, recorded_metric, warn_of_alleles
+from .._data.metrics import measured_items, own_metric, recorded_metric, warn_of_alleles
 from .._data.scale import scale as standardise
 from .._tree.grafting import joined_at_root
 from .._tree.optimal import optimally_ordered
@@ -89,7 +90,9 @@ def arrange(
     else:
         if options.get("metric") is None and (row_tree is True or col_tree is True):
             warn_of_alleles(given)
-        cells, is_flat_row, is_flat_column = _scaled(encode.numbers(given, "a heatmap"), scale)
+            options = options | {"metric": None if scale else own_metric(given)}
+        cells = encode.numbers(as_frame(given), "a heatmap")
+        cells, is_flat_row, is_flat_column = _scaled(cells, scale)
         frame = pd.DataFrame(cells, index=given.index, columns=given.columns, copy=False)
         if row_tree is True:
             row_tree = _cluster(frame, is_flat_row, is_flat_column, "row", is_optimal, options)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._base.checks import check_choice
+from .._base.checks import Unstated, check_choice
 from .._base.errors import message_of
 from .._base.memory import TooLargeError
 from .._base.progress import reporting
@@ -19,12 +19,7 @@ from .guesses import FileError
 from .proximities import find_proximities
 from .sheet import Settings, Sheet
 
-
-class _Unstated(str):
-    """A default that can be told from the same word given by the caller."""
-
-
-_DISTANCE = _Unstated("distance")
+_DISTANCE = Unstated("distance")
 
 
 def read_dist(

@@ -10,12 +10,14 @@ from .._base.labels import is_default_range, match_columns, positions, show
 from .._base.noise import noise
 from .._base.progress import Report
 from .._base.types import Floats, Integers
+from .._data.compact import PackedRows, SparseRows
 from .._data.condensed import Condensed, pair_index
 from .._data.dist import Dist
-from .._data.foreign import as_native
+from .._data.foreign import as_native, as_sparse_rows
 from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import Metric, measured_items, recorded_metric
+from .._data.sparse import SparseSquare
 from .record import Tree
 
 _PAIRS_MEASURED = 32
@@ -26,7 +28,7 @@ def matched_items(
 ) -> tuple[Items, Integers]:
     """The items, and where each leaf stands among them."""
     data = as_native(data)
-    given, recipe = read_input(data, _kind_of(data, tree)), tree.recipe
+    given, recipe = read_input(data, _kind_of(data, tree), metric), tree.recipe
     # A Dist names its metric, but not the power that it had.
     lacks_power = (recipe.dist_method, recipe.kind) == ("minkowski", "distance")
     known = None if lacks_power else recorded_metric(recipe.dist_method)
@@ -86,15 +88,20 @@ def warn_of_other_data(
 
 
 def _kind_of(data: Any, tree: Tree) -> str:
-    if isinstance(data, Dist | Condensed):
+    if isinstance(data, Dist | Condensed | PackedRows):
         return "auto"
     proximity = "similarity" if tree.is_similarity else "distance"
     shape = np.shape(data)
     if tree.recipe.kind != "observations":
         is_matrix = len(shape) != 2 or shape[0] == shape[1]
         return proximity if is_matrix and not isinstance(data, pd.Series) else "observations"
-    if isinstance(data, pd.DataFrame) and match_columns(data.index, data.columns) is not None:
-        return "auto" if not np.diag(data).any() else "observations"
+    if (
+        isinstance(data, pd.DataFrame | SparseRows)
+        and match_columns(data.index, data.columns) is not None
+    ):
+        if isinstance(table := as_sparse_rows(data), SparseRows):
+            return "auto" if SparseSquare(table).has_zero_diagonal else "observations"
+        return "auto" if not np.diag(table).any() else "observations"
     return proximity if len(shape) == 1 and shape[0] != len(tree.labels) else "observations"
 
 

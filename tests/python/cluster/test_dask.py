@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
+from scipy import sparse
 
 import multidendro as md
 from multidendro._cli import main
@@ -86,6 +87,14 @@ def test_ties_broken_by_the_data(client, method, monkeypatch):
     assert {"ordering", "spanning tree" if method == "single" else "short pairs"} <= stages
     with pytest.raises(ValueError, match="by row order"):
         md.hclust(table, method, client=client)
+
+
+@pytest.mark.parametrize("make", [sparse.csr_matrix, np.float32, lambda x: md.Bits(np.uint8(x))])
+def test_tables_travel_as_they_are_held(client, make):
+    table = make(ratings(600, 9).to_numpy())
+    assert_same_bits(
+        md.hclust_multi(table, "single", client=client), md.hclust_multi(table, "single")
+    )
 
 
 @pytest.mark.parametrize("method", ["single", "average"])

@@ -160,7 +160,7 @@ def test_extreme_cells(unit):
             for m in ("euclidean", "binary", "hamming", "gower")
         ),
         ([[1], [2]], lambda a, b: None, "failed on rows 'a' and 'b'"),
-        ([[[1]], [[2]]], "hamming", "holds lists"),
+        ([[[1], 0], [[2], 0]], "hamming", "holds lists"),
     ],
 )
 def test_errors_name_the_rows(rows, metric, message):

@@ -71,7 +71,7 @@ def test_periods_are_dates_under_gower():
 
 def test_a_sparse_table_that_cannot_fit():
     with pytest.raises(MemoryError, match="made dense"):
-        md.dist(sparse.coo_matrix((10**6, 10**7)))
+        md.hclust_multi(sparse.coo_matrix((10**6, 10**7)), metric="maximum")
 
 
 @pytest.mark.parametrize(("how", "first"), [("mean", 1.5), ("min", 1), ("max", 2)])

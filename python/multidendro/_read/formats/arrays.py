@@ -21,6 +21,7 @@ from ..sheet import Sheet
 from .shapes import IF_OBSERVATIONS, Found, Hints, NoMatrixError
 
 KINDS = {"npy": "NumPy array", "parquet": "Parquet table", "feather": "Feather table"}
+_LONGEST_HEADER = 2**17
 
 
 def recognises(sheet: Sheet, hints: Hints) -> bool:
@@ -53,12 +54,14 @@ def read(sheet: Sheet, hints: Hints) -> Found:
 
 def load(container: Container) -> Array | pd.DataFrame:
     memory.require(2 * container.size, "reading the file")
-    content = b"".join(container.chunks())
+    content = bytearray()  # which an array can use as it is
+    for chunk in container.chunks():
+        content += chunk
     return _numpy(content) if container.kind == "npy" else _arrow(content, container.kind)
 
 
-def _numpy(content: bytes) -> Array:
-    stream, form = io.BytesIO(content), np.lib.format
+def _numpy(content: bytearray) -> Array:
+    stream, form = io.BytesIO(content[:_LONGEST_HEADER]), np.lib.format
     try:
         is_first = form.read_magic(stream) == (1, 0)
         header = form.read_array_header_1_0 if is_first else form.read_array_header_2_0
@@ -76,10 +79,11 @@ def _numpy(content: bytes) -> Array:
     if min(shape) < 0 or math.prod(shape) * dtype.itemsize != len(content) - stream.tell():
         raise FileError(f"the .npy file is damaged: its size is not that of {shape} values")
     values = np.frombuffer(content, dtype, offset=stream.tell())
-    return values.reshape(shape, order="F" if is_fortran else "C").astype(dtype.newbyteorder("="))
+    values = values.astype(dtype.newbyteorder("="), copy=False)
+    return values.reshape(shape, order="F" if is_fortran else "C")
 
 
-def _arrow(content: bytes, kind: str) -> pd.DataFrame:
+def _arrow(content: bytearray, kind: str) -> pd.DataFrame:
     try:
         import pyarrow as pa
         from pyarrow import feather, parquet
@@ -92,7 +96,9 @@ def _arrow(content: bytes, kind: str) -> pd.DataFrame:
             table = feather.read_table(pa.BufferReader(content))
         else:
             file = parquet.ParquetFile(pa.BufferReader(content))
-            size = 8 * file.metadata.num_rows * file.metadata.num_columns
+            groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
+            # A list column has many values a row.
+            size = 8 * sum(x.column(at).num_values for x in groups for at in range(x.num_columns))
             check_unpacked(size, len(content))
             memory.require(2 * size, "reading the file")
             table = file.read()

@@ -9,6 +9,7 @@ from ..._base.advice import advise
 from ..._base.checks import check_number
 from ..._base.labels import is_default_range, show_some
 from ..._data.metrics import HOLDS_ALLELES
+from ..._data.vectors import holds_vectors
 from ..frame import LABEL_NAME
 from ..grid import Grid, find_columns
 from ..guesses import FileError, Guesses
@@ -45,7 +46,7 @@ class TableHints:
 def read(sheet: Sheet, hints: TableHints) -> pd.DataFrame:
     guesses = sheet.guesses
     if sheet.container.kind in arrays.KINDS:
-        table = _from_binary(pd.DataFrame(arrays.load(sheet.container)), hints, guesses)
+        table = _from_binary(pd.DataFrame(arrays.load(sheet.container), copy=False), hints, guesses)
     elif mlst.recognises(sheet) and hints.alleles:
         table = _from_binary(
             mlst.read(sheet), TableHints(drop=hints.drop, label_column=False), guesses
@@ -123,6 +124,12 @@ def _from_binary(table: pd.DataFrame, hints: TableHints, guesses: Guesses) -> pd
             pd.api.types.infer_dtype(first) == "string" and first.is_unique
         ):
             label = 0
+    used = [at for at in range(len(names)) if at not in left_out]
+    if hints.label_column is None and is_default_range(table.index) and len(used) == 2:
+        # Beside vectors, a column can be nothing but their labels.
+        plain = [at for at in used if not holds_vectors(table.iloc[:, at])]
+        if len(plain) == 1 and table.iloc[:, plain[0]].dtype.kind != "f":
+            label = plain[0]
     for at in as_text:
         column = table.iloc[:, at]
         # Beside a gap, pandas 2 would map whole numbers as doubles.
@@ -130,7 +137,8 @@ def _from_binary(table: pd.DataFrame, hints: TableHints, guesses: Guesses) -> pd
         table.isetitem(at, exact.map(str, na_action="ignore").array)
     if label is not None:
         table.index = pd.Index(table.iloc[:, label])
-    table = table.iloc[:, [at for at in range(len(names)) if at != label and at not in left_out]]
+    if left_out or label is not None:
+        table = table.iloc[:, [at for at in used if at != label]]
     _warn_of_repeats(table.index, guesses)
     if not hints.alleles:
         return table
