@@ -12,7 +12,7 @@ import multidendro as md
 
 
 def _cluster(rows: int, columns: int, method: str, metric: str) -> tuple[float, float, float]:
-    make = {"mismatch": inputs.alleles, "cosine": inputs.embeddings, "euclidean": inputs.mixture}
+    make = {"mismatch": inputs.alleles, "euclidean": inputs.mixture}
     table = make[metric](rows, columns)
     return measured(partial(md.hclust_multi, table, method, metric=metric, threads=2))
 
@@ -25,9 +25,7 @@ def tables() -> Rows:
 def sweeps() -> Rows:
     methods = ("average", "complete")
     cases = [(rows, 10, x, "euclidean") for rows in (70_000, 200_000) for x in methods]
-    yield from _measured(
-        [*cases, (100_000, 1000, "average", "mismatch"), (120_000, 384, "average", "cosine")]
-    )
+    yield from _measured([*cases, (100_000, 1000, "average", "mismatch")])
 
 
 def _measured(cases: list[tuple[int, int, str, str]]) -> Rows:

@@ -1,7 +1,8 @@
 """Times multidendro beside its peers: python benchmarks/run.py [SECTION ...]
 
 Needs the `benchmark` extra, Linux for the memory figures, R with pvclust for the sections `hclust`
-and `analysis`, Chromium for `page`, and MULTIDENDRO_REFERENCE for the real data. All together take
+and `analysis`, Chromium for `page`, Debian's package lists and sentence-transformers for the real
+wide tables, and MULTIDENDRO_REFERENCE for the real data. All together take
 about an hour.
 """
 
@@ -26,6 +27,7 @@ import reading
 import release_1
 import skipping
 import thresholds
+import wide
 from scipy.spatial.distance import pdist
 from timing import Rows, measured, print_table, seconds
 
@@ -252,6 +254,8 @@ SECTIONS = [
     large.tables,
     large.sweeps,
     large.dask,
+    wide.wide,
+    wide.sparse_and_bits,
     thresholds.thresholds,
     thresholds.threshold_tables,
 ]

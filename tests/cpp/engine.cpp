@@ -97,6 +97,66 @@ TEST(sources_that_find_their_short_pairs_give_the_trees_of_their_matrices) {
   }
 }
 
+std::vector<float> mostly_zeros(size_t count) {
+  std::vector<float> cells(count);
+  for (size_t at = 0; at < count; ++at) {
+    const Leaf bits = mix(mix(at, 5), 7);
+    if (bits % 3 == 0) cells[at] = static_cast<float>(bits % 1000) / 7;
+  }
+  return cells;
+}
+
+TEST(a_screen_is_within_its_slack_and_its_passes_give_the_plain_tree) {
+  constexpr size_t rows = 250, width = 45;
+  const std::vector<float> cells = mostly_zeros(rows * width);
+  const NumberTable table(cells.data(), rows, width, Metric::euclidean, 2);
+  const std::vector<double> matrix = condense(table);
+  Team team(2, {});
+  const Screen& screen = table.screen(team);
+  std::vector<double> rough(rows * rows);
+  screen.read(first_ids(rows), first_ids(rows), {rough.data(), rows}, team.caller());
+  for (Id i = 0; i < rows; ++i) {
+    for (Id j = i + 1; j < rows; ++j) {
+      const double gap = matrix[row_origin(rows, i) + j], slack = screen.slack(i) + screen.slack(j);
+      CHECK(std::abs(std::sqrt(rough[i * rows + j]) - gap) <= slack && slack < gap / 1000);
+    }
+  }
+  Setup setup;
+  setup.costs.free_bytes = setup.costs.short_pair = 0, setup.costs.row_pair = 1000;
+  setup.costs.pairs_an_item = 2;
+  for (const Method method : {Method::complete, Method::ward_d2}) {
+    Options options = with(method);
+    options.threads = 3;
+    CHECK(Run(table, options).cluster(setup).children ==
+          cluster_condensed(matrix.data(), rows, options).children);
+  }
+}
+
+TEST(sparse_rows_and_few_set_bits_give_the_plain_distances) {
+  constexpr size_t rows = 300, width = 40, words = 8;
+  const std::vector<float> cells = mostly_zeros(rows * width);
+  std::vector<std::int64_t> starts{0};
+  std::vector<std::int32_t> columns;
+  std::vector<float> values, flags(rows * 64 * words);
+  std::vector<Word> bits(rows * words);
+  for (size_t at = 0; at < cells.size(); ++at) {
+    if (cells[at] != 0) {
+      columns.push_back(static_cast<std::int32_t>(at % width)), values.push_back(cells[at]);
+      const size_t bit = at / width * 64 * words + at % width * 13;
+      flags[bit] = 1, bits[bit / 64] |= Word{1} << bit % 64;
+    }
+    if ((at + 1) % width == 0) starts.push_back(static_cast<std::int64_t>(values.size()));
+  }
+  for (const Metric metric : {Metric::correlation, Metric::euclidean, Metric::ruzicka}) {
+    const auto own =
+        condense(SparseTable(starts.data(), columns.data(), values.data(), rows, width, metric), 2);
+    const auto plain = condense(NumberTable(cells.data(), rows, width, metric, 2));
+    for (size_t at = 0; at < own.size(); ++at) CHECK(std::abs(own[at] / plain[at] - 1) < 1e-13);
+  }
+  CHECK(condense(BitTable(bits.data(), rows, 64 * words, false, Count::binary), 2) ==
+        condense(NumberTable(flags.data(), rows, 64 * words, Metric::ruzicka, 2)));
+}
+
 // Prints each fingerprint, for ci/platforms.sh to compare between compilers and processors.
 TEST(row_order_threads_and_vector_width_change_no_bit) {
   for (const unsigned levels : {5u, 1000u}) {

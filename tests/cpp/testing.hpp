@@ -11,6 +11,7 @@
 #include <multidendro/detail/proximities/code_table.hpp>
 #include <multidendro/detail/proximities/resampled_angles.hpp>
 #include <multidendro/detail/proximities/selection.hpp>
+#include <multidendro/detail/proximities/sparse_table.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
 #include <multidendro/detail/trees/optimal_order.hpp>
 #include <multidendro/detail/trees/silhouettes.hpp>

@@ -108,6 +108,19 @@ def test_a_threshold(client, method, monkeypatch):
     assert md.cutree(tree).equals(md.cutree(md.hclust_multi(table, method), h=1.5))
 
 
+@pytest.mark.parametrize("method", ["average", "complete"])
+def test_screens_and_centres(client, method, monkeypatch):
+    rng, stages, send = np.random.default_rng(0), [], remote.Remote.send
+    table = (
+        rng.normal(size=(9, 40))[rng.integers(9, size=900)] + rng.normal(size=(900, 40))
+    ).astype("f4")
+    monkeypatch.setattr(remote.Remote, "send", lambda *x: (stages.append(x[1]), send(*x)))
+    with tuned(**MANY_ROUNDS | {"row_pair": 300, "pairs_an_item": 4}):
+        tree = md.hclust(table, method, metric="cosine", tiebreak="data", client=client)
+        assert_same_bits(tree, md.hclust(table, method, metric="cosine", tiebreak="data"))
+    assert stages.count("short pairs") > 1
+
+
 def test_a_worker_opens_the_table_once():
     source = measured_items(ratings(5).astype(float), "cosine", None).source
     shared = remote._SharedTable(source, {})
