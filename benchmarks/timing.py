@@ -1,5 +1,6 @@
 """Measuring time and memory, and printing the results as Markdown."""
 
+import ctypes
 import multiprocessing
 import re
 import statistics
@@ -30,6 +31,7 @@ def memory(field: str = "VmHWM") -> float:
 
 def measured(call: Callable[[], object]) -> tuple[float, float, float]:
     """Seconds, the peak of the whole process, and how far that is above where it started."""
+    ctypes.CDLL(None).malloc_trim(0)  # or what was freed before would be used again unseen
     Path("/proc/self/clear_refs").write_text("5")
     before = memory("VmRSS")
     return seconds(call, rounds=1)[0], memory(), memory() - before

@@ -90,7 +90,8 @@ void bind_costs(py::module_& module) {
       .def_readwrite("looked_up", &Costs::looked_up)
       .def_readwrite("least_centroids", &Costs::least_centroids)
       .def_readwrite("few_dimensions", &Costs::few_dimensions)
-      .def_readwrite("least_screened", &Costs::least_screened)
+      .def_readwrite("least_screened_blocks", &Costs::least_screened_blocks)
+      .def_readwrite("finest_screened", &Costs::finest_screened)
       .def_readwrite("huge_node", &Costs::huge_node)
       .def_readwrite("least_indexed", &Costs::least_indexed)
       .def_readwrite("most_opened", &Costs::most_opened);

@@ -123,7 +123,7 @@ TEST(a_screen_is_within_its_slack_and_its_passes_give_the_plain_tree) {
   }
   Setup setup;
   setup.costs.free_bytes = setup.costs.short_pair = 0, setup.costs.row_pair = 1000;
-  setup.costs.pairs_an_item = 2;
+  setup.costs.pairs_an_item = 2, setup.costs.least_screened_blocks = 0;
   for (const Method method : {Method::complete, Method::ward_d2}) {
     Options options = with(method);
     options.threads = 3;

@@ -115,7 +115,7 @@ def test_screens_and_centres(client, method, monkeypatch):
         rng.normal(size=(9, 40))[rng.integers(9, size=900)] + rng.normal(size=(900, 40))
     ).astype("f4")
     monkeypatch.setattr(remote.Remote, "send", lambda *x: (stages.append(x[1]), send(*x)))
-    with tuned(**MANY_ROUNDS | {"row_pair": 300, "pairs_an_item": 4}):
+    with tuned(**MANY_ROUNDS | {"row_pair": 300, "pairs_an_item": 4, "least_screened_blocks": 0}):
         tree = md.hclust(table, method, metric="cosine", tiebreak="data", client=client)
         assert_same_bits(tree, md.hclust(table, method, metric="cosine", tiebreak="data"))
     assert stages.count("short pairs") > 1

@@ -13,6 +13,8 @@ from multidendro._data.metrics import measured_items
 from support import assert_same_bits, assert_same_nodes, no_warnings, nodes_of, shuffled, tuned
 
 IN_ROUNDS = {"free_bytes": 0, "pairs_an_item": 3, "short_pair": 0, "row_pair": 1000}
+# Also where they would be given up as of no use.
+IN_ROUNDS |= {"least_screened_blocks": 0, "finest_screened": 0}
 
 
 def topics(rng):
@@ -100,6 +102,17 @@ def test_totals_without_a_pass_give_the_same_order(metric, shape):
         data_order(x.source.open(), x, None, 1, None) for x in (items, items.with_matrix(1, None))
     )
     assert own.items.tolist() == stored.items.tolist()
+
+
+@pytest.mark.parametrize("shape", ["near copies", "exact copies"])
+def test_centres_may_take_over_after_the_first_rounds(shape):
+    table = table_of(shape)
+    with tuned(**IN_ROUNDS | {"finest_screened": costs().finest_screened, "pairs_an_item": 1}):
+        tree = md.hclust_multi(table, "average", metric="cosine")
+        assert_same_bits(tree, md.hclust_multi(shuffled(table), "average", metric="cosine"))
+    assert_same_nodes(
+        nodes_of(tree), nodes_of(md.hclust_multi(md.dist(table, "cosine"), "average"))
+    )
 
 
 def test_a_row_without_a_direction_is_still_refused():

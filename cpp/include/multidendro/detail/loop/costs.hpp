@@ -66,7 +66,9 @@ struct Costs {
   size_t least_centroids = 1000;  // fewer rows get the bits of their matrix
   size_t few_dimensions = 20;     // in which the index may make centroids cheap
   size_t indexed_dimensions = 4;  // in which close centres tell close clusters
-  size_t least_screened = 21;     // columns
+  size_t least_screened_blocks = 96;  // columns
+  // Below this share of the table's largest squared gap, screens and centres tell too little.
+  double finest_screened = 0x1p-22;
   size_t huge_node = 2048;  // children, from which centroids give its interval without every pair
 
   // The spatial index changes no bit, so a trial decides on it: by the share that a search opens.

@@ -97,6 +97,11 @@ class NumberTable final : public Proximities {
                                           : distance;
   }
 
+  // No squared gap is larger. Angles lose their digits sooner, and are taken to be wider.
+  double scale_of_squares() const {
+    return is_angle() ? 0x1p10 : 4 * static_cast<double>(width()) * largest_ * largest_;
+  }
+
   double least_slack() const {
     return is_angle() ? std::sqrt(4 * static_cast<double>(width() + 4) * epsilon) : 0;
   }
@@ -109,7 +114,7 @@ class NumberTable final : public Proximities {
 
   // Stands in for the census of a screened pass.
   Census screened_bounds() const {
-    const double square = 4 * static_cast<double>(width()) * largest_ * largest_;
+    const double square = scale_of_squares();
     const double most = is_angle() ? 2 : metric_ == Metric::euclidean ? std::sqrt(square) : square;
     Census census = take_census(&most, 1);
     census.extent.low = 0, census.least = 1e-140;

@@ -15,8 +15,8 @@ namespace multidendro::detail {
 inline std::optional<Forest> forest_of_short_pairs(LeafDistances& leaves, const Setup& setup,
                                                    Team& team) {
   const NumberTable* table = with_screen(leaves.source());
-  const bool is_screened = table && table->width() >= setup.costs.least_screened && !setup.send &&
-                           leaves.scale().changes_nothing() && leaves.scale().reach() < infinity;
+  const bool is_screened =
+      table && !setup.send && leaves.scale().changes_nothing() && leaves.scale().reach() < infinity;
   const auto bounds = is_screened ? table->screened_bounds() : leaves.source().bounds();
   const std::optional<double> fill = leaves.furthest_fill(team);
   if (!bounds || (!fill && setup.costs.is_small(leaves.count()))) return {};

@@ -104,33 +104,42 @@ class Rounds {
 
     GrowingTree grown = grown_;
     LeafSets sets(weights_);
+    const Situation first = now;
     std::optional<Centres> centres;
-    if (now.has_centres) centres.emplace(*with_screen(source_), sets, now.is_ward, team_);
-    const Blocks blocks(*linkage_, *leaves_, sets, *range, team_.size(),
-                        centres ? &*centres : nullptr);
+    std::optional<Blocks> blocks;
     for (;;) {
+      const bool is_coarse = first.has_screens &&
+                             square_beyond(listing.limit, *leaves_) >=
+                                 costs_.finest_screened * with_screen(source_)->scale_of_squares();
+      now.has_centres = first.has_centres && is_coarse;
+      now.screens_blocks = first.screens_blocks && is_coarse;
+      if (!now.has_centres) centres.reset();
+      if (now.has_centres && !centres)
+        centres.emplace(*with_screen(source_), sets, now.is_ward, team_);
+      blocks.emplace(*linkage_, *leaves_, sets, *range, team_.size(),
+                     centres ? &*centres : nullptr);
       const double least = listing.least;
       double listed = listing.share_of(wanted);
-      double next = merge(std::move(listing), costs_.looked_up * Costs::pairs(now.leaves), blocks,
+      double next = merge(std::move(listing), costs_.looked_up * Costs::pairs(now.leaves), *blocks,
                           sets, grown);
       const auto left = [&] { return static_cast<double>(sets.size()); };
       const auto is_over = [&] { return leaves_->scale().is_beyond(next); };
       if (!is_over() && left() == now.clusters &&
           costs_.choose(now.after_round(left(), listed)) == Way::round) {
-        next = merge_huge_tie(least, now, blocks, sets, grown);
+        next = merge_huge_tie(least, now, *blocks, sets, grown);
         listed = 1;
       }
       if (is_over()) return grown_ = std::move(grown), false;
       now = now.after_round(left(), listed);
       way = sets.size() == 1 ? Way::fold : costs_.choose(now);
       if (way != Way::round) break;
-      listing = sweeper(now).list_clusters(blocks, wanted = costs_.wanted_pairs(now), cap);
+      listing = sweeper(now).list_clusters(*blocks, wanted = costs_.wanted_pairs(now), cap);
     }
     if (way == Way::rows) return finish_on_rows({}), false;
     grown_ = std::move(grown);
     weights_ = sets.weights();
     if (way == Way::centroids) return finish_on_centroids(&sets), false;
-    if (sets.size() > 1) fold(blocks, now);
+    if (sets.size() > 1) fold(*blocks, now);
     return true;
   }
 

@@ -37,12 +37,12 @@ inline Situation situation_of(const Proximities& source, const Options& options,
   now.has_index = is_plain_mean_or_largest(options) && can_be_indexed(source) &&
                   table->width() <= costs.indexed_dimensions;
   // A power mean needs a true census, and `members` change Ward's distances pair by pair.
-  now.has_screens = table->has_screen() && table->width() >= costs.least_screened &&
-                    options.method != Method::versatile &&
+  now.has_screens = table->has_screen() && options.method != Method::versatile &&
                     (!now.is_ward || options.members.empty());
   now.has_centres =
       now.has_screens && are_squares && (now.is_ward || options.method == Method::average);
-  now.screens_blocks = now.has_screens && options.method == Method::complete;
+  now.screens_blocks = now.has_screens && options.method == Method::complete &&
+                       table->width() >= costs.least_screened_blocks;
   return now;
 }
 

@@ -58,14 +58,14 @@ class Sweeper {
   }
 
   Listing list(const Blocks& blocks, PairQuery query) const {
-    query.has_screens = now_.has_screens;
+    query.has_screens = now_.screens_blocks;
     PairCollector collector(query, blocks.sets().size(), team_.size());
     if (now_.has_index) {
       collect_near_clusters(blocks, collector, team_);
     } else if (send_) {
       list_remotely(request_for(RemoteSweep::list_clusters, query, &blocks), collector);
     } else {
-      collect_clusters(blocks, now_.has_screens, collector, team_);
+      collect_clusters(blocks, now_.screens_blocks, collector, team_);
     }
     return collector.finish();
   }
@@ -74,12 +74,12 @@ class Sweeper {
   void fold(const Blocks& blocks, bool has_room, double* folded) const {
     if (send_) {
       send_("folding",
-            request_for(RemoteSweep::fold, {infinity, 0, false, now_.has_screens}, &blocks),
+            request_for(RemoteSweep::fold, {infinity, 0, false, now_.screens_blocks}, &blocks),
             [&](std::string_view reply) { take_fold(reply, blocks.sets(), folded); });
     } else if (blocks.leaves().source().is_stored() && (has_room || !linkage_.sums())) {
       MatrixFold(blocks, linkage_.sums(), team_, folded).run();
     } else {
-      sweep_clusters(blocks, now_.has_screens, infinity, team_, "folding", {},
+      sweep_clusters(blocks, now_.screens_blocks, infinity, team_, "folding", {},
                      [&](const Stretch& stretch, Worker&) {
                        store_stretch(stretch, blocks.sets().size(), folded);
                      });
