@@ -256,6 +256,7 @@ SECTIONS = [
     large.dask,
     wide.wide,
     wide.sparse_and_bits,
+    wide.fingerprint_pairs,
     thresholds.thresholds,
     thresholds.threshold_tables,
 ]

@@ -118,6 +118,12 @@ def wide() -> Rows:
         yield [name, call[1], *in_new_process(_beside, *call)]
 
 
+def fingerprint_pairs() -> Rows:
+    yield ["Million pairs a second, on one thread"]
+    bits = md.Bits(packed := inputs.fingerprints())
+    yield [len(packed) ** 2 / 2e6 / seconds(partial(md.dist, bits, threads=1))[0]]
+
+
 def sparse_and_bits() -> Rows:
     yield HEADER[:-1]
     for name, *call in [
