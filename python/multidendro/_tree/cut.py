@@ -12,6 +12,7 @@ from .._base.advice import advise
 from .._base.checks import check_choice, check_number, check_whole
 from .._base.errors import AdvisingError, ChainWarning, warn
 from .._base.types import Flags, Integers
+from .branches import joined_in_branches
 from .nodes import Nodes
 from .record import Tree, TreeFace, tree_record, widened
 
@@ -21,6 +22,8 @@ _BOUND = 'bound="interval", or '
 NUMBERINGS = ("appearance", "canonical")
 # The key, in the `attrs` of groups, of a metric that `silhouette` would not take by itself.
 METRIC_OF_GROUPS = "multidendro metric"
+# The key, in the `attrs` of groups, of the number that stands for no group.
+UNASSIGNED = "multidendro unassigned"
 
 
 def cutree(
@@ -28,11 +31,12 @@ def cutree(
     k: int | Iterable[int] | None = None,
     h: float | Iterable[float] | None = None,
     *,
+    min_size: int | None = None,
     ties: str = "raise",
     bound: str = "height",
     numbering: str = "appearance",
 ) -> Any:
-    """Cut a tree into groups, by their number or at a height.
+    """Cut a tree into groups: by their number, at a height, or into its branches.
 
     Parameters
     ----------
@@ -42,6 +46,9 @@ def cutree(
     h : float or sequence of float, optional
         The height of the cut, inclusive. A group is a largest subtree with no node beyond `h`.
         With neither `k` nor `h`, it is the tree's `until`.
+    min_size : int, optional
+        Instead of `k` or `h`: find the branches of at least this many items, each at its own
+        height. Items in none get 0.
     ties : {"raise", "fewer", "more"}
         What to do with a `k` that a tie skips: raise, or take the nearest possible one. Under
         "fewer", a `k` above the number of items gives that number.
@@ -71,8 +78,8 @@ def cutree(
     [1, 2, 3, 4]
     """
     record = tree_record(tree)
-    h = record.recipe.until if k is None and h is None else h
-    groups = cut_tree(record, k, h, ties=ties, bound=bound, numbering=numbering)
+    h = record.recipe.until if k is None and h is None and min_size is None else h
+    groups = cut_tree(record, k, h, min_size=min_size, ties=ties, bound=bound, numbering=numbering)
     if h is not None and bound == "height":
         warn_of_wide_groups(record, groups.columns if groups.ndim == 2 else [h])
     return with_metric(groups, record)
@@ -113,6 +120,7 @@ def cut_tree(
     k: Any = None,
     h: Any = None,
     *,
+    min_size: Any = None,
     ties: str = "raise",
     bound: str = "height",
     numbering: str = "appearance",
@@ -120,6 +128,13 @@ def cut_tree(
     check_choice("ties", ties, TIES)
     check_choice("bound", bound, ("height", "interval"))
     check_choice("numbering", numbering, NUMBERINGS)
+    if min_size is not None:
+        if k is not None or h is not None or bound != "height":
+            others = "min_size", "k", "h", "bound"
+            raise AdvisingError(
+                advise("{} finds its own heights: leave out {}, {} and {}", *others)
+            )
+        return _branches(tree, check_whole("min_size", min_size, 2), numbering)
     if (k is None) == (h is None):
         raise ValueError("give either k, the number of groups, or h, the height of the cut")
     if k is not None and bound != "height":
@@ -139,6 +154,16 @@ def cut_tree(
         raise ValueError(f"{name} is empty: give at least one value")
     groups = np.column_stack([cut(value) for value in values])
     return pd.DataFrame(groups, index=tree.labels.copy(), columns=pd.Index(values, name=name))
+
+
+def _branches(tree: Tree, min_size: int, numbering: str) -> pd.Series:
+    nodes = tree.nodes
+    tops = _groups(nodes, joined_in_branches(tree, min_size))[: nodes.n_leaves]
+    numbers = np.where(nodes.size[tops] >= min_size, numbered(tree, tops, numbering), 0)
+    ranks = np.cumsum(np.bincount(numbers, numbers > 0) > 0)
+    groups = pd.Series(ranks[numbers], index=tree.labels.copy(), name="cluster")
+    groups.attrs[UNASSIGNED] = 0
+    return groups
 
 
 def nodes_by_k(nodes: Nodes) -> dict[int, int]:

@@ -265,12 +265,15 @@ class Multidendrogram(TreeFace):
         k: int | Iterable[int] | None = None,
         h: float | Iterable[float] | None = None,
         *,
+        min_size: int | None = None,
         ties: str = "raise",
         bound: str = "height",
         numbering: str = "appearance",
     ) -> Any:
         """Cut the tree into groups; see `multidendro.cutree`."""
-        return cut.cutree(self, k, h, ties=ties, bound=bound, numbering=numbering)
+        return cut.cutree(
+            self, k, h, min_size=min_size, ties=ties, bound=bound, numbering=numbering
+        )
 
     def cophenetic(self, fusion: Fusion = "height") -> Dist:
         """The height at which each pair of items joins; see `multidendro.cophenetic`."""
