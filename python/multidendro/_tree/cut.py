@@ -48,7 +48,7 @@ def cutree(
         With neither `k` nor `h`, it is the tree's `until`.
     min_size : int, optional
         Instead of `k` or `h`: find the branches of at least this many items, each at its own
-        height. Items in none get 0.
+        height. Items in none get 0, which plots draw as no group.
     ties : {"raise", "fewer", "more"}
         What to do with a `k` that a tie skips: raise, or take the nearest possible one. Under
         "fewer", a `k` above the number of items gives that number.
@@ -76,6 +76,8 @@ def cutree(
     [1, 1, 1, 2]
     >>> md.cutree(tree, h=3, bound="interval").tolist()
     [1, 2, 3, 4]
+    >>> md.cutree(md.hclust_multi([[0], [1], [10], [14], [99]]), min_size=2).tolist()
+    [1, 1, 2, 2, 0]
     """
     record = tree_record(tree)
     h = record.recipe.until if k is None and h is None and min_size is None else h
