@@ -226,7 +226,8 @@ class Canvas:
             peaks = -layout.sign * layout.nodes.minima(-layout.sign * layout.height)[groups.roots]
             top = self._beyond(peaks, 3) if groups.line is None else groups.line
             shapes = rectangles(left + inset, right - inset, self._near, top)
-            self._shapes("boxes", shapes, groups.colors * [1, 1, 1, 0.06], groups.colors, 0.8)
+            shapes, colors = shapes[groups.named], groups.colors[groups.named]
+            self._shapes("boxes", shapes, colors * [1, 1, 1, 0.06], colors, 0.8)
 
     def strips(self, colorings: list[Coloring], names_size: float) -> None:
         """Strips of colour beyond the tips, named on the height axis."""
@@ -270,8 +271,8 @@ class Canvas:
         limits = self.tip_axis.get_view_interval()
         room = (right - left) * length / abs(limits[1] - limits[0])
         middle, most = self._strip_middle(0), 0.62 * self._strip
-        for at in np.flatnonzero((room >= 3) & self._is_colored(groups)):
-            text = str(groups.numbers[at])
+        for at in np.flatnonzero((room >= 3) & self._is_numbered(groups)):
+            text = str(groups.names[at])
             sizes = (room[at] / (text_width(text, 1.1) + 0.1), most)
             if not self.is_upright:
                 sizes = (room[at] / 1.1, min(most, 0.8 * self._strip / text_width(text, 1.1)))
@@ -280,8 +281,8 @@ class Canvas:
                 style = {"size": min(sizes), "color": text_on(groups.colors[at]), "weight": "bold"}
                 self.ax.text(x, y, text, ha="center", va="center_baseline", **style, **PLAIN)
 
-    def _is_colored(self, groups: Groups) -> Any:
-        return (groups.colors != self.theme.grey).any(axis=1)
+    def _is_numbered(self, groups: Groups) -> Any:
+        return (groups.colors != self.theme.grey).any(axis=1) & (not groups.keys)
 
     def _group_edges(self, groups: Groups) -> tuple[Floats, Floats]:
         edges, nodes = self.layout.leaf_edges(), self.layout.nodes

@@ -163,8 +163,10 @@ class _Circle(Canvas):
     def number_round(self, groups: Groups) -> None:
         left, right = self._group_edges(groups)
         middle, size = self._strip_middle(0), 0.62 * self._strip
-        for at in np.flatnonzero(((right - left) * self._pitch >= size) & self._is_colored(groups)):
-            text, place = str(groups.numbers[at]), (left[at] + right[at]) / 2
+        for at in np.flatnonzero(
+            ((right - left) * self._pitch >= size) & self._is_numbered(groups)
+        ):
+            text, place = str(groups.names[at]), (left[at] + right[at]) / 2
             if lettering.text_width(text, 1.15 * size) <= (right - left)[at] * self._pitch:
                 x, y = self._placed(np.array([place, middle]))
                 turn = (90 - np.degrees(self._angles(place))) % 180 - 90

@@ -18,7 +18,8 @@ from matplotlib.colors import (
 )
 
 from .._base.labels import by_position, label_ranks, positions, printable
-from .._base.types import Floats, Integers
+from .._base.types import Flags, Floats, Integers
+from .._tree.cut import UNASSIGNED
 
 # Mostly from the sets of Okabe and Ito and of Paul Tol, in an order in which each stays
 # apart from the next under every kind of dichromacy.
@@ -80,7 +81,9 @@ def group_colors(names: list[Any], sizes: Integers, palette: Any, theme: Theme) 
     """The colours of groups that are drawn in this order. `tree.js` does the same in the page."""
     if isinstance(palette, Mapping | pd.Series):
         if not any(name in palette for name in names):
-            raise ValueError("palette has no colour for any group; its keys are cutree's numbers")
+            raise ValueError(
+                "palette has no colour for any group; its keys are the groups' numbers or names"
+            )
         return _as_colors([palette.get(name, theme.grey) for name in names])
     if palette is not None and (isinstance(palette, str) or not hasattr(palette, "__len__")):
         raise ValueError(
@@ -102,6 +105,34 @@ def group_colors(names: list[Any], sizes: Integers, palette: Any, theme: Theme) 
     return found
 
 
+def given_groups(
+    groups: pd.Series, palette: Any, theme: Theme
+) -> tuple[Integers, list[Any], Floats]:
+    """A code for each item, and the names and colours by code. No group is -1, and grey."""
+    is_in: Flags = groups.notna().to_numpy()
+    if UNASSIGNED in groups.attrs:
+        is_in = is_in & ~groups.isin([groups.attrs[UNASSIGNED]]).to_numpy()
+    codes, members = np.full(len(groups), -1), groups[is_in]
+    ranks = label_ranks(pd.Index(members, tupleize_cols=False))
+    _, firsts, codes[is_in] = np.unique(ranks, return_index=True, return_inverse=True)
+    names = members.iloc[firsts].tolist()
+    # Such groups may lie anywhere, so shades come before repeats, and none is greyed for its size.
+    palette = theme.palette(3 * len(_PALETTE)) if palette is None else palette
+    colors = [group_colors(names, np.full(len(names), 2), palette, theme)] if names else []
+    return codes, names, np.vstack([*colors, theme.grey])
+
+
+def group_keys(codes: Integers, names: list[Any], colors: Floats) -> list[tuple[str, Any]]:
+    keys = _shortened(list(zip(map(printable, names), colors[:-1], strict=True)))
+    return keys + [("no group", colors[-1])] * bool((codes < 0).any())
+
+
+def _shortened(keys: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    if len(keys) <= _MOST_KEYS:
+        return keys
+    return [*keys[: _MOST_KEYS - 1], (f"and {len(keys) - _MOST_KEYS + 1} more", None)]
+
+
 def _as_colors(given: list[Any]) -> Floats:
     if not given or not all(map(is_color_like, given)):
         wrong = next((x for x in given if not is_color_like(x)), given)
@@ -112,7 +143,7 @@ def _as_colors(given: list[Any]) -> Floats:
 def record_group_colors(ax: Axes, names: list[Any], colors: Floats) -> None:
     index = pd.Index(names, name="group", tupleize_cols=False)
     used = pd.Series([to_hex(x, keep_alpha=x[3] < 1) for x in colors], index, name="color")
-    vars(ax)["group_colors"] = used.iloc[np.argsort(label_ranks(index))]
+    vars(ax)["group_colors"] = used.iloc[np.unique(label_ranks(index), return_index=True)[1]]
 
 
 @dataclass(frozen=True)
@@ -155,16 +186,21 @@ def colorings(
         )
     found, rows = [], positions(labels, given.index, what)
     for name, column in columns:
-        values = column.iloc[rows]
+        values, title = column.iloc[rows], "" if name is None else printable(name)
+        # A frame hands its attrs to all its columns.
+        if UNASSIGNED in given.attrs and (given.ndim == 1 or name == "cluster"):
+            codes, names, colors = given_groups(values, None, theme)
+            found.append(Coloring(title, colors[codes], group_keys(codes, names, colors)))
+            first += len(names)
+            continue
         present = values.notna().to_numpy()
         colors = np.tile(theme.faint(0.25), (len(labels), 1))
         colors[present], keys = _colors(values[present], theme, first)
         first += 0 if _is_continuous(values) else len(keys)
-        if len(keys) > _MOST_KEYS:
-            keys[_MOST_KEYS - 1 :] = [(f"and {len(keys) - _MOST_KEYS + 1} more", None)]
+        keys = _shortened(keys)
         if keys and not present.all():
             keys.append(("missing", theme.faint(0.25)))
-        found.append(Coloring("" if name is None else printable(name), colors, keys))
+        found.append(Coloring(title, colors, keys))
     return found
 
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from .._base.advice import advise
 from .._base.checks import check_choice, check_number, check_whole
+from .._base.errors import AdvisingError
 from .._base.labels import printable
 from .._base.types import Fusion
 from .._tree import cut
@@ -20,7 +21,7 @@ from .canvas import ORIENTATIONS
 from .circle import draw_circle
 from .colors import Coloring, Theme, colorings, record_group_colors
 from .height_scale import HeightScale
-from .parts import Parts, axis_title, find_groups, tip_texts
+from .parts import Parts, axis_title, find_groups, place_groups, tip_texts
 from .straight import draw_straight
 from .unused import Needs, warn_of_unused
 
@@ -31,6 +32,7 @@ def plot(
     ax: Axes | None = None,
     k: int | None = None,
     h: float | None = None,
+    groups: Any = None,
     ties: str = "raise",
     bound: str = "height",
     numbering: str = "appearance",
@@ -56,12 +58,17 @@ def plot(
     Parameters
     ----------
     tree : Multidendrogram
-        Or the result of `compare_cuts`, `silhouette` or `stability`, with only `ax` and `palette`.
+        Or the result of `compare_cuts`, `describe`, `silhouette` or `stability`, with only `ax`
+        and `palette`.
     ax : Axes, optional
         Where to draw. By default a new figure is sized to fit the labels.
     k, h, ties, bound, numbering
         A cut, as in `cutree`. The groups are coloured and numbered, and the cut is drawn as a line
         unless reversals leave no height that separates them.
+    groups : Series or sequence, optional
+        Instead of a cut: each item's group, of any name, matched by label. A branch has a group's
+        colour if all its items are in that group. Grey is for none: a missing value, or the 0 of
+        ``cutree(min_size=...)``.
     orientation : {"top", "bottom", "left", "right", "circular"}
         The side that the root is on, or the middle.
     boxes : bool
@@ -112,10 +119,13 @@ def plot(
     record = tree_record(tree)
     check_choice("orientation", orientation, (*ORIENTATIONS, "circular"))
     check_choice("ties", ties, cut.TIES)
-    if boxes and k is None and h is None:
-        raise ValueError("boxes go around groups: give k or h as well")
-    if palette is not None and k is None and h is None:
-        raise ValueError("palette colours groups: give k or h as well")
+    is_cut = k is not None or h is not None
+    if is_cut and groups is not None:
+        raise AdvisingError(advise("give {} or a cut by {} or {}, not both", "groups", "k", "h"))
+    if boxes and not is_cut and groups is None:
+        raise ValueError("boxes go around groups: give k or h as well, or groups")
+    if palette is not None and not is_cut and groups is None:
+        raise ValueError("palette colours groups: give k or h as well, or groups")
     if band_color is not None and not mpl.colors.is_color_like(band_color):
         raise ValueError(f"band_color must be a matplotlib colour, not {band_color!r}")
     hidden = None
@@ -124,12 +134,16 @@ def plot(
         hidden = cut.joined_at_k(record, most, "more" if ties == "more" else "fewer")
     layout = lay_out(record, fusion, None if hang is None else check_number("hang", hang), hidden)
     theme = Theme.of(ax)
-    groups = find_groups(
-        record, layout, theme, k, h, palette, ties=ties, bound=bound, numbering=numbering
-    )
+    if groups is None:
+        groups = find_groups(
+            record, layout, theme, k, h, palette, ties=ties, bound=bound, numbering=numbering
+        )
+    else:
+        groups = place_groups(record, groups, palette, theme)
 
     # Colours of groups are not used again for something else, as far as the palette goes.
-    taken = len(groups.roots) if groups is not None and len(groups.roots) <= 6 else 0
+    count = 0 if groups is None else len(set(groups.names[groups.named]))
+    taken = count if count <= 6 else 0
     shown = colorings(strips, record.labels, theme, "strips", taken)
     tints = colorings(
         label_colors, record.labels, theme, "label_colors", taken + sum(len(x.keys) for x in shown)
@@ -138,7 +152,8 @@ def plot(
         raise ValueError("label_colors takes one column; show the others as strips")
     if groups is not None:
         by_leaf = np.repeat(groups.colors, layout.nodes.size[groups.roots], axis=0)
-        shown = [Coloring("", by_leaf[layout.nodes.start[: len(by_leaf)]], []), *shown]
+        by_leaf = by_leaf[layout.nodes.start[: len(by_leaf)]]
+        shown = [Coloring(groups.title, by_leaf, groups.keys), *shown]
 
     parts = Parts(
         layout,
@@ -160,12 +175,12 @@ def plot(
         else draw_straight(parts, ax, orientation)
     )
     if groups is not None:
-        record_group_colors(ax, groups.numbers.tolist(), groups.colors)
+        record_group_colors(ax, groups.names[groups.named].tolist(), groups.colors[groups.named])
     room = advise("room for the labels; pick a few in {}, or give a larger {}", "labels", "ax")
     needs: Needs = {
         "ties": (k is not None or truncate is not None, advise("{} or {}", "k", "truncate")),
         "bound": (h is not None, advise("{}", "h")),
-        "numbering": (groups is not None, advise("{} or {}", "k", "h")),
+        "numbering": (is_cut, advise("{} or {}", "k", "h")),
         "band_color": (bands, advise("{}", ("bands", True))),
         "labels": (is_labelled or labels is False or labels is None, room),
         "label_colors": (is_labelled, room if parts.texts else advise("{}", ("labels", True))),

@@ -78,6 +78,7 @@ def heatmap(
         leave that margin as it is.
     row_colors, col_colors : Series, DataFrame or list, optional
         Values or colours to show as strips, as in `plot`. A list is in the order of the data.
+        The branches of ``cutree(min_size=...)`` keep their colours, with grey for 0.
     row_k, col_k : int, optional
         Part that many groups of the tree by gaps. If a tie skips it, fewer, with a warning.
     annot : bool or str

@@ -1,18 +1,18 @@
 """What a picture of a tree shows, apart from how it is turned."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._base.labels import as_labels, positions, printable
-from .._base.types import Floats, Integers
+from .._base.labels import as_labels, by_position, positions, printable
+from .._base.types import Array, Floats, Integers
 from .._tree import cut
 from .._tree.layout import Layout, cut_height
 from .._tree.record import UNKNOWN_METHOD, Tree
-from .colors import Coloring, Theme, group_colors
+from .colors import Coloring, Theme, given_groups, group_colors, group_keys
 from .height_scale import HeightScale
 
 _QUANTITIES = {
@@ -26,10 +26,17 @@ _QUANTITIES = {
 
 @dataclass(frozen=True)
 class Groups:
-    roots: Integers  # cluster ids, in drawing order
-    numbers: Integers
+    roots: Integers  # cluster ids, in drawing order; they cover the leaves
+    names: Array  # None for no group; one that is no subtree has several roots
     colors: Floats
-    line: float | None
+    line: float | None = None
+    title: str = ""
+    keys: list[tuple[str, Any]] = field(default_factory=list)  # a legend, in place of numbers
+
+    @property
+    def named(self) -> Integers:
+        """Which of the roots are in a group."""
+        return np.flatnonzero(pd.notna(self.names))
 
 
 @dataclass(frozen=True)
@@ -83,6 +90,31 @@ def find_groups(
     numbers = by_leaf[nodes.order[nodes.start[roots]]]
     colors = group_colors(numbers.tolist(), nodes.size[roots], palette, theme)
     return Groups(roots, numbers, colors, line)
+
+
+def place_groups(tree: Tree, given: Any, palette: Any, theme: Theme) -> Groups:
+    """The user's groups, as the largest subtrees that are all of one group."""
+    if isinstance(given, list | tuple | np.ndarray | pd.Index | pd.Categorical):
+        given = by_position(given, tree.labels, "groups")
+    if not isinstance(given, pd.Series):
+        raise ValueError(
+            f"groups must be a Series or a list with each item's group, not {type(given).__name__}"
+        )
+    nodes, given = tree.nodes, given.iloc[positions(tree.labels, given.index, "groups")]
+    if given.dtype.kind == "f":
+        given = given.convert_dtypes()  # numbers that a missing value has made floats
+    codes, names, colors = given_groups(given, palette, theme)
+    is_pure = nodes.leaf_minima(codes) == -nodes.leaf_minima(-codes)
+    roots = cut.group_roots(nodes, is_pure[nodes.n_leaves :])
+    own = codes[nodes.order[nodes.start[roots]]]
+    is_like_a_cut = given.dtype.kind in "iu" and (own >= 0).sum() == len(names)
+    return Groups(
+        roots,
+        np.fromiter([*names, None], object)[own],
+        colors[own],
+        title="" if is_like_a_cut or given.name is None else printable(given.name),
+        keys=[] if is_like_a_cut else group_keys(codes, names, colors),
+    )
 
 
 def tip_texts(tree: Tree, layout: Layout, labels: Any) -> tuple[list[str], dict[int, str]]:

@@ -16,6 +16,7 @@ ROWS, COLUMNS = md.hclust_multi(TABLE), md.hclust_multi(TABLE.T)
 OPTIONS = {
     "k": (2, {}),
     "h": (3, {}),
+    "groups": (KINDS, {}),
     "ties": ("more", {"truncate": 4}),
     "bound": ("interval", {"h": 3}),
     "numbering": ("canonical", {"k": 2}),
