@@ -11,6 +11,7 @@ from . import _former_modules
 from ._analysis.addresses import addresses
 from ._analysis.compare import compare_methods
 from ._analysis.compare_trees import compare_trees
+from ._analysis.describe import describe
 from ._analysis.measures import measures
 from ._analysis.silhouette import compare_cuts, silhouette
 from ._analysis.stability import stability
@@ -31,12 +32,14 @@ from ._tree.scipy_linkage import from_scipy
 if _TYPE_CHECKING:
     from ._plot.dendrogram import plot
     from ._plot.heatmap import heatmap
+    from ._plot.scatter import scatter
     from ._plot.tanglegram import tanglegram
 else:
     # These load matplotlib, so they wait until they are wanted.
     _LAZY = {
         "plot": "._plot.dendrogram",
         "heatmap": "._plot.heatmap",
+        "scatter": "._plot.scatter",
         "tanglegram": "._plot.tanglegram",
     }
 
@@ -69,6 +72,7 @@ __all__ = [
     "compare_trees",
     "cophenetic",
     "cutree",
+    "describe",
     "dist",
     "from_scipy",
     "hclust",
@@ -80,6 +84,7 @@ __all__ = [
     "read_dist",
     "read_table",
     "scale",
+    "scatter",
     "silhouette",
     "stability",
     "support",

@@ -10,19 +10,20 @@ import pandas as pd
 from .. import _core
 from .._base.checks import check_whole
 from .._base.errors import DataWarning, warn
-from .._base.labels import by_position, label_ranks, show
+from .._base.labels import show
 from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Array, Floats, Integers
 from .._data.compact import Observations
-from .._data.condensed import Condensed, similarity_base
+from .._data.condensed import Condensed
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import METRICS, Metric, measured_items, own_metric, warn_of_alleles
+from .._data.metrics import METRICS, Metric, own_metric, warn_of_alleles
 from .._tree.cut import METRIC_OF_GROUPS, cut_tree, nodes_by_k, require_reached
 from .._tree.matching import matched_items, places_in, warn_of_other_data
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import Tree, tree_record
+from .groups import as_distance, as_groups, items_of, ranks, unassigned
 
 _USUAL_K = 20
 
@@ -44,7 +45,7 @@ def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.Da
     -------
     DataFrame
         By item: `group`; `neighbor`, the nearest other group; and `width`, from -1 to 1, which is 0
-        for an item that is alone in its group.
+        for an item that is alone in its group. The 0 of ``cutree(min_size=...)`` is left out.
 
     Examples
     --------
@@ -53,21 +54,24 @@ def silhouette(groups: Any, data: Any, *, metric: Metric | None = None) -> pd.Da
     [0.8, 0.75, 0.0]
     """
     given = read_input(data, "auto", metric)
+    if metric is None and not isinstance(given, Condensed):
+        metric = _default_metric(groups, given)
     with reporting(None) as report:
-        if not isinstance(given, Condensed):
-            chosen = _default_metric(groups, given) if metric is None else metric
-            items = measured_items(given, chosen, report)
-        elif metric is None:
-            items = Items.from_matrix(given)
-        else:
-            raise ValueError(f"metric is for observations, but the data are a {given.kind} matrix")
-        named = _as_groups(groups, items.labels)
-        places = places_in(named.index, items.labels, "groups")
-        ranks = named.cat.codes if named.dtype == "category" else label_ranks(pd.Index(named))
-        _, examples, codes = np.unique(ranks, return_index=True, return_inverse=True)
+        items = items_of(groups, given, metric, report)
+        named = as_groups(groups, items.labels)
+        if named.isna().any():
+            raise ValueError(
+                f"{show(named.index[named.isna()][0])} has no group; give it one, or drop it from "
+                "the groups and the data"
+            )
+        places, distance = places_in(named.index, items.labels, "groups"), as_distance(items)
+        if not (is_in := ~unassigned(named)).all():
+            items, named, places = items.take(places[is_in]), named[is_in], np.arange(is_in.sum())
+        _, examples, codes = np.unique(ranks(named), return_index=True, return_inverse=True)
         if len(examples) < 2:
-            raise ValueError("silhouettes need at least two groups, and there is only one")
-        widths, neighbours, _ = _sweep(items, places, codes[None], thread_count(), report)
+            count = "only one" if len(examples) else "none"
+            raise ValueError(f"silhouettes need at least two groups, and there is {count}")
+        widths, neighbours, _ = _sweep(items, distance, places, codes[None], thread_count(), report)
     columns = {"group": named.array, "neighbor": named.array[examples[neighbours[0]]]}
     return pd.DataFrame(columns | {"width": widths[0]}, named.index.copy())
 
@@ -88,18 +92,6 @@ def _default_metric(groups: Any, table: Observations) -> str:
     return default
 
 
-def _as_groups(groups: Any, labels: pd.Index) -> pd.Series:
-    if np.ndim(groups) != 1:
-        raise ValueError("groups must give one group for each item, as cutree does for one cut")
-    named = groups if isinstance(groups, pd.Series) else by_position(groups, labels, "groups")
-    if named.isna().any():
-        raise ValueError(
-            f"{show(named.index[named.isna()][0])} has no group; give it one, or drop it from the "
-            "groups and the data"
-        )
-    return named
-
-
 def compare_cuts(
     tree: Multidendrogram, data: Any, k: int | Iterable[int] | None = None
 ) -> pd.DataFrame:
@@ -118,8 +110,9 @@ def compare_cuts(
     -------
     DataFrame
         By k: the `height` of the last merge within the groups, and the `gap` from there to the
-        next; the sizes of the `smallest` and the `largest` group; the mean `silhouette` width; and
-        the `calinski_harabasz` index. What is undefined is NaN.
+        next; the sizes of the `smallest` and the `largest` group; the mean `silhouette` width; the
+        `calinski_harabasz` index; and `within`, the sum of squares within the groups, for the
+        elbow. What is undefined is NaN.
 
     Examples
     --------
@@ -150,10 +143,11 @@ def cuts_compared(
     groups = np.vstack([np.zeros(n, np.int64), cut_tree(tree, counts).to_numpy().T - 1])
     items, places = matched_items(tree, data, None, report)
     warn_of_other_data(tree, items, places)
-    widths, _, squares = _sweep(items, places, groups, threads, report)
+    widths, _, squares = _sweep(items, as_distance(items), places, groups, threads, report)
     sizes = [np.bincount(cut) for cut in groups]
     total, *within = (
-        math.fsum(row / size[cut]) for row, size, cut in zip(squares, sizes, groups, strict=True)
+        math.fsum(row / size[cut]) / 2  # each pair is in two rows
+        for row, size, cut in zip(squares, sizes, groups, strict=True)
     )
     heights = np.concatenate([[tree.recipe.base], tree.nodes.height, [np.nan]])
     rows = []
@@ -163,13 +157,19 @@ def cuts_compared(
         if 1 < count < n:
             ratio = (total - inside) / inside if inside else math.inf
             figures = math.fsum(width) / n, ratio * (n - count) / (count - 1)
-        rows.append((height, tree.sign * (following - height), size.min(), size.max(), *figures))
-    names = ["height", "gap", "smallest", "largest", "silhouette", "calinski_harabasz"]
+        gap = tree.sign * (following - height)
+        rows.append((height, gap, size.min(), size.max(), *figures, inside))
+    names = ["height", "gap", "smallest", "largest", "silhouette", "calinski_harabasz", "within"]
     return pd.DataFrame(rows, pd.Index(counts, name="k"), names)
 
 
 def _sweep(
-    items: Items, places: Integers, groups: Array, threads: int, report: Report | None
+    items: Items,
+    distance: tuple[float, float],
+    places: Integers,
+    groups: Array,
+    threads: int,
+    report: Report | None,
 ) -> tuple[Floats, Array, Floats]:
     """`groups` has a row for each partition, from 0, of which the last is the finest. Its columns,
     and those of the results, are the items at `places`.
@@ -177,20 +177,13 @@ def _sweep(
     fine = np.empty(len(places), np.int64)
     fine[places] = groups[-1]
     coarse = groups[:, np.unique(groups[-1], return_index=True)[1]]
-    sign, base = 1.0, 0.0
-    if items.kind == "similarity" and items.stored is not None and len(places) > 1:
-        sign, base = (
-            -1.0,
-            similarity_base(items.diagonal, items.stored.checked().max()),
-        )
     are_squares = items.dist_method == "sqeuclidean"
     with items.explained():
         found = _core.silhouettes(
             items.source.open(),
             fine.tolist(),
             coarse.tolist(),
-            sign,
-            base,
+            *distance,
             are_squares,
             threads,
             report,

@@ -8,15 +8,19 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from .._analysis.description import Description
 from .._base.errors import MultidendroWarning, warn
 from .._base.labels import label_ranks, printable
 from .._base.types import Floats, Integers
 from .colors import Theme, group_colors, record_group_colors
 from .lettering import PLAIN, style_font
+from .profiles import draw_profiles
 
 
 def drawer_of(found: Any) -> Callable[[Any, Axes, Any], None] | None:
-    """Results are plain tables, and are known by their columns."""
+    """Most results are plain tables, and are known by their columns."""
+    if isinstance(found, Description):
+        return draw_profiles
     table = found if isinstance(found, pd.DataFrame) else getattr(found, "items", None)
     columns = set(table.columns) if isinstance(table, pd.DataFrame) else set()
     drawers = (
