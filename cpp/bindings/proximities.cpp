@@ -95,12 +95,13 @@ void bind_tables(py::module_& module) {
   bind_numbers<float>(module);
   module.def(
       "gower_table",
-      [](const Array<double>& cells, const std::vector<unsigned char>& asymmetric) {
+      [](const Array<double>& cells, const std::vector<unsigned char>& asymmetric,
+         const std::vector<double>& weights) {
         require(asymmetric.size() == extent(cells, 1), "each column needs one flag");
-        return make_source(cells, compiled::gower_table, cells.data(), extent(cells, 0),
-                           asymmetric);
+        return make_source(cells, compiled::gower_table, cells.data(), extent(cells, 0), asymmetric,
+                           weights);
       },
-      as_it_is(), py::arg("asymmetric"));
+      as_it_is(), py::arg("asymmetric"), py::arg("weights"));
   module.def(
       "bit_table",
       [](const Array<Word>& words, size_t columns, Count count) {

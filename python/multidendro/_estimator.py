@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._analysis.assign import assigned
 from ._base import system
 from ._base.checks import check_number, check_whole
 from ._base.errors import TieWarning, warn
@@ -25,7 +26,7 @@ from ._tree.record import tree_record
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
-    from sklearn.utils.validation import assert_all_finite, validate_data
+    from sklearn.utils.validation import assert_all_finite, check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
         "multidendro.sklearn needs scikit-learn 1.6 or later: install the 'sklearn' extra"
@@ -163,6 +164,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         kind = "distance" if is_matrix else "observations"
         tree = tree_face(job.run(data, kind, None if is_matrix else metric, None, None))
         self.n_leaves_ = len(tree.labels)
+        height = self.until if cuts == 0 else None
         if cuts == 0:
             groups = cutree(tree, ties=self.ties, bound=self.bound)
         elif self.distance_threshold is None:
@@ -182,14 +184,31 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         else:
             # cutree includes its height, and scikit-learn leaves it out.
             limit = check_number("distance_threshold", self.distance_threshold)
-            below = np.nextafter(limit - 2 * tree_record(tree).noise * abs(limit), -np.inf)
-            groups = cutree(tree, h=below, ties=self.ties, bound=self.bound)
-        self.tree_ = tree
+            height = np.nextafter(limit - 2 * tree_record(tree).noise * abs(limit), -np.inf)
+            groups = cutree(tree, h=height, ties=self.ties, bound=self.bound)
+        self.tree_, self._fitted = (
+            tree,
+            (data, None if is_matrix or not callable(metric) else metric, height),
+        )
         self.labels_ = groups.to_numpy(np.intp) - 1
         self.n_clusters_ = int(groups.max())
         return self
 
-    def _validated(self, X: Any) -> Any:
+    def predict(self, X: Any) -> Any:
+        """The nearest cluster of each new row, as by `assign`; -1 if it is beyond the threshold.
+
+        For "precomputed", `X` has the distances to the fitted samples.
+        """
+        check_is_fitted(self)
+        if not hasattr(self, "_fitted"):
+            raise ValueError("this estimator was saved without its samples; fit it again")
+        data, metric, height = self._fitted
+        new, tree = self._validated(X, reset=False), tree_record(self.tree_)
+        how = metric, None, system.thread_count(_threads(self.n_jobs)), None
+        found = assigned(tree, data, new, self.labels_ + 1, height, *how)
+        return found["group"].to_numpy(np.intp, na_value=0) - 1
+
+    def _validated(self, X: Any, *, reset: bool = True) -> Any:
         X = dist_record(X) if isinstance(X, Dist) else as_native(X)
         X = X.square() if isinstance(X, Condensed) else X
         # To scikit-learn, sparse distances are a graph of neighbours, and stay refused.
@@ -204,19 +223,23 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         if isinstance(X, Compact):
             header = X.take([]).dense()
             is_named = not isinstance(X.columns, pd.RangeIndex)  # names are checked one by one
-            validate_data(self, header if is_named else header.to_numpy(), skip_check_array=True)
+            validate_data(
+                self, header if is_named else header.to_numpy(), reset=reset, skip_check_array=True
+            )
             if not takes_anything:
                 assert_all_finite(X.values, input_name="X")
             return X
         if not isinstance(X, pd.DataFrame):
             checks = {"dtype": None, "ensure_all_finite": False} if takes_anything else {}
-            return validate_data(self, X, **checks)
-        if self.metric == "euclidean":
+            return validate_data(self, X, reset=reset, **checks)
+        if self.metric == "euclidean" and reset:
             warn_of_alleles(X)
         # In parts, since the check may copy what it is given.
         step = max(len(X) // 8, 1000)
         for first in range(0, len(X) or 1, step):
-            validate_data(self, X.iloc[first : first + step], skip_check_array=takes_anything)
+            validate_data(
+                self, X.iloc[first : first + step], reset=reset, skip_check_array=takes_anything
+            )
         return X
 
     @property

@@ -10,6 +10,7 @@
 #include <multidendro/detail/proximities/code_table.hpp>
 #include <multidendro/detail/sweeps/setup.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
+#include <multidendro/detail/trees/groups.hpp>
 #include <multidendro/detail/trees/silhouettes.hpp>
 
 namespace multidendro::compiled {
@@ -27,7 +28,8 @@ Source number_table(const Number* cells, size_t rows, size_t width, Metric metri
 template <class Number>
 Source sparse_table(const std::int64_t* starts, const std::int32_t* columns, const Number* values,
                     size_t rows, size_t width, Metric metric);
-Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric);
+Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric,
+                   std::vector<double> weights);
 Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, Count count);
 Source pair_list(const std::int64_t* places, const double* values, size_t count, size_t items,
                  double fill);

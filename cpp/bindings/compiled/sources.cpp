@@ -55,8 +55,9 @@ template Source sparse_table(const std::int64_t*, const std::int32_t*, const dou
 template Source sparse_table(const std::int64_t*, const std::int32_t*, const float*, size_t, size_t,
                              Metric);
 
-Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric) {
-  return std::make_unique<GowerTable>(cells, rows, std::move(asymmetric));
+Source gower_table(const double* cells, size_t rows, std::vector<unsigned char> asymmetric,
+                   std::vector<double> weights) {
+  return std::make_unique<GowerTable>(cells, rows, std::move(asymmetric), std::move(weights));
 }
 
 Source bit_table(const Word* words, size_t rows, size_t width, size_t columns, Count count) {

@@ -1,11 +1,13 @@
 """A frame of observations as the arrays that the engine measures, with nothing lost on the way."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._base import memory
+from .._base.checks import check_number
 from .._base.errors import DataWarning, warn
 from .._base.labels import show
 from .._base.numbers import NotNumbersError, column_numbers, plain_values
@@ -159,7 +161,7 @@ def _column_codes(column: pd.Series) -> Array:
     return np.asarray(found + 1, np.min_scalar_type(len(distinct)))
 
 
-def gower_cells(frame: pd.DataFrame) -> tuple[Floats, list[bool]]:
+def gower_cells(frame: pd.DataFrame, basis: slice) -> tuple[Floats, list[bool]]:
     """The cells on Gower's scales, and which columns are asymmetric, as R's daisy has them."""
     memory.require(8 * frame.size, "the table, as doubles,")
     cells, asymmetric = np.empty(frame.shape), []
@@ -172,8 +174,29 @@ def gower_cells(frame: pd.DataFrame) -> tuple[Floats, list[bool]]:
             cells[:, at] = np.where(coded == 0, np.nan, coded)
         else:
             _refuse_infinite(column, amounts)
-            cells[:, at] = amounts if is_flag else _to_unit_range(amounts)
+            cells[:, at] = amounts if is_flag else _to_unit_range(amounts, basis)
     return cells, asymmetric
+
+
+def column_weights(weights: Any, columns: pd.Index) -> Floats:
+    values = np.ones(len(columns))
+    if isinstance(weights, Mapping | pd.Series):
+        for name, weight in weights.items():
+            if not (is_named := columns.isin([name])).any():
+                raise ValueError(f"weights names {show(name)}, which is no column of the table")
+            values[is_named] = check_number(f"the weight of {show(name)}", weight)
+    elif np.shape(weights) == values.shape:
+        values[:] = [check_number("a weight", weight) for weight in weights]
+    else:
+        raise ValueError(
+            f"weights must name columns, or have one number for each of {len(columns)}"
+        )
+    if values.min() < 0 or values.max() == 0:
+        name = show(columns[values.argmin()])
+        raise ValueError(
+            f"the weight of {name} is {values.min():g}; none may be negative, nor all 0"
+        )
+    return values
 
 
 def _amounts(column: pd.Series) -> Floats | None:
@@ -195,8 +218,8 @@ def _amounts(column: pd.Series) -> Floats | None:
         return None
 
 
-def _to_unit_range(values: Floats) -> Floats:
-    present = values[~np.isnan(values)]
+def _to_unit_range(values: Floats, basis: slice) -> Floats:
+    present = values[basis][~np.isnan(values[basis])]
     if len(present) == 0:
         return values
     # Halving is exact, and keeps the range from overflowing.

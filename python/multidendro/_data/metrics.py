@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -87,12 +88,16 @@ def _on_categories(frame: pd.DataFrame, name: str, p: float) -> Source:
     return BitTable(encode.pack_bits(planes), frame.shape[1], count)
 
 
-def _on_mixed(frame: pd.DataFrame, name: str, p: float) -> Source:
-    return GowerTable(*encode.gower_cells(frame))
+def _on_mixed(frame: pd.DataFrame, name: str, p: float, basis: slice) -> Source:
+    return GowerTable(*encode.gower_cells(frame, basis))
+
+
+def _on_deviations(frame: pd.DataFrame, name: str, p: float, basis: slice) -> Source:
+    return _euclidean_after(partial(transforms.by_deviation, basis=basis), frame, name, p)
 
 
 _on_differences = partial(_on_numbers, may_shift=True)
-METRICS: dict[str, Callable[[pd.DataFrame, str, float], Source]] = {
+METRICS: dict[str, Callable[..., Source]] = {
     "euclidean": _on_differences,
     "sqeuclidean": _on_differences,
     "manhattan": _on_differences,
@@ -103,7 +108,7 @@ METRICS: dict[str, Callable[[pd.DataFrame, str, float], Source]] = {
     "cosine": _on_numbers,
     "correlation": _on_numbers,
     "spearman": _on_numbers,
-    "seuclidean": partial(_euclidean_after, transforms.by_deviation),
+    "seuclidean": _on_deviations,
     "hellinger": partial(_euclidean_after, transforms.roots_of_shares),
     "chord": partial(_euclidean_after, transforms.unit_rows),
     "ruzicka": _on_amounts,
@@ -202,6 +207,7 @@ def dist(
     method: Metric = _UNSTATED,
     *,
     p: float = 2,
+    weights: Any = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Dist:
@@ -222,6 +228,8 @@ def dist(
         short, as in R. For `Bits` the default is "jaccard".
     p : float
         The power of "minkowski".
+    weights : mapping, Series or sequence, optional
+        For "gower", as in R's `daisy`: one for each column, or some by name, and 1 for the others.
     threads : int, optional
         By default OMP_NUM_THREADS, or the cores that the process may use.
     progress : bool, optional
@@ -245,7 +253,24 @@ def dist(
     if method == "euclidean" and _holds_alleles(table):
         warn(_ALLELES + "count the loci that differ with dist(table, 'mismatch')", DataWarning)
     with reporting(progress) as report:
-        return dist_face(measured_items(table, method, report, p).condense(workers, report))
+        items = (
+            measured_items(table, method, report, p)
+            if weights is None
+            else _weighted(table, method, p, weights)
+        )
+        return dist_face(items.condense(workers, report))
+
+
+def _weighted(table: Observations, method: Metric, p: float, weights: Any) -> Items:
+    if callable(method) or find_metric(method) != "gower":
+        raise ValueError("weights are for the metric 'gower'; for others, multiply the columns")
+    frame = as_frame(table)
+    values = encode.column_weights(weights, frame.columns)
+    items = measured_items(frame.iloc[:, values > 0], method, None, p)
+    assert isinstance(items.source, GowerTable)
+    source = replace(items.source, weights=tuple((values[values > 0] / values.max()).tolist()))
+    # Under its own name, the table would be measured again without them.
+    return replace(items, source=source, dist_method="gower, weighted")
 
 
 def _require_matrix(n: int) -> None:
@@ -257,9 +282,14 @@ def _require_matrix(n: int) -> None:
 
 
 def measured_items(
-    table: Observations, metric: Metric, report: Report | None, p: float = 2, axis: str = "row"
+    table: Observations,
+    metric: Metric,
+    report: Report | None,
+    p: float = 2,
+    axis: str = "row",
+    basis: slice = slice(None),
 ) -> Items:
-    """`axis` is what the table's rows are to the user."""
+    """`axis` is what the table's rows are to the user. The rows of `basis` scale the columns."""
     if isinstance(metric, Minkowski):
         p, metric = metric.p, "minkowski"
     name = None if callable(metric) else find_metric(metric)
@@ -275,7 +305,8 @@ def measured_items(
         frame = with_bits(frame, name, takes_bits=METRICS[name] is _on_bits, takes_text=takes_text)
     explain = partial(_why_undefined, frame, name, axis)
     if name is not None:
-        cells = METRICS[name](frame, name, float(p))
+        scales = [basis] if METRICS[name] in (_on_mixed, _on_deviations) else []
+        cells = METRICS[name](frame, name, float(p), *scales)
         return Items(frame.index, "observations", name, cells, explain, p=float(p))
     stored = Condensed(_by_function(frame, metric, axis, report), frame.index)
     source = StoredMatrix(stored.values, len(frame))

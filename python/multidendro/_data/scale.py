@@ -43,6 +43,18 @@ def scale(data: Any, center: Any = True, scale: Any = True) -> Any:
     """
     frame = as_frame(as_observations(data := as_native(data)))
     centres, divisors = _by_column("center", center, frame), _by_column("scale", scale, frame)
+    result = scaled_cells(frame, centres, divisors)
+    if isinstance(data, pd.Series) and not holds_vectors(data):
+        return pd.Series(result[:, 0], index=data.index, name=data.name)
+    if isinstance(data, pd.DataFrame | pd.Series | Compact):
+        return pd.DataFrame(result, index=frame.index, columns=frame.columns, copy=False)
+    return result.reshape(np.shape(data))
+
+
+def scaled_cells(
+    frame: pd.DataFrame, centres: bool | Floats, divisors: bool | Floats, basis: slice = slice(None)
+) -> Floats:
+    """The rows of `basis` give the means and the deviations."""
     cells = encode.numbers(frame, "scale", may_shift=centres is True)
     result = np.empty(cells.shape)
     constant = []
@@ -50,7 +62,7 @@ def scale(data: Any, center: Any = True, scale: Any = True) -> Any:
         centre = centres if isinstance(centres, bool) else float(centres[at])
         divisor = divisors if isinstance(divisors, bool) else float(divisors[at])
         with np.errstate(over="ignore"):
-            column = _scaled(cells[:, at], centre, divisor)
+            column = _scaled(cells[:, at], centre, divisor, basis)
         if column is None:
             constant.append(name)
         elif np.isinf(column).any():
@@ -62,11 +74,7 @@ def scale(data: Any, center: Any = True, scale: Any = True) -> Any:
             f"{show_some(constant)}; drop such columns",
             DataWarning,
         )
-    if isinstance(data, pd.Series) and not holds_vectors(data):
-        return pd.Series(result[:, 0], index=data.index, name=data.name)
-    if isinstance(data, pd.DataFrame | pd.Series | Compact):
-        return pd.DataFrame(result, index=frame.index, columns=frame.columns, copy=False)
-    return result.reshape(np.shape(data))
+    return result
 
 
 def _by_column(name: str, given: Any, frame: pd.DataFrame) -> bool | Floats:
@@ -83,8 +91,11 @@ def _by_column(name: str, given: Any, frame: pd.DataFrame) -> bool | Floats:
     return values.astype(np.float64)
 
 
-def _scaled(column: Floats, centre: bool | float, divisor: bool | float) -> Floats | None:
-    present = ~np.isnan(column)
+def _scaled(
+    column: Floats, centre: bool | float, divisor: bool | float, basis: slice
+) -> Floats | None:
+    present = np.zeros(len(column), bool)
+    present[basis] = ~np.isnan(column[basis])
     if not present.any():
         return column
     if centre is True:

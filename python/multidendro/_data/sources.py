@@ -89,9 +89,10 @@ class NumberTable(_Cells):
 @dataclass(frozen=True)
 class GowerTable(_Cells):
     asymmetric: list[bool]
+    weights: tuple[float, ...] = ()  # only `dist` has any
 
     def open(self) -> _core.Proximities:
-        return _core.gower_table(self.array, self.asymmetric)
+        return _core.gower_table(self.array, self.asymmetric, self.weights)
 
     def take_columns(self, taken: Integers) -> "GowerTable":
         return GowerTable(self.array.take(taken, axis=1), [self.asymmetric[at] for at in taken])

@@ -17,11 +17,13 @@ def refuse_negatives(frame: pd.DataFrame, cells: Floats, metric: str) -> None:
         )
 
 
-def by_deviation(frame: pd.DataFrame, cells: Floats) -> Floats:
-    """Each column over its standard deviation. A constant one adds nothing to any distance."""
-    unit = _over_largest(cells.T / 2 - np.fmin.reduce(cells)[:, None] / 2)
+def by_deviation(frame: pd.DataFrame, cells: Floats, basis: slice) -> Floats:
+    """Each column over its deviation in those rows. A constant one adds nothing to any distance."""
+    moved = cells.T / 2 - np.fmin.reduce(cells[basis])[:, None] / 2
+    ranges = np.fmax.reduce(moved[:, basis], axis=1, keepdims=True)
+    unit = _divided(moved, ranges) * (ranges != 0)
     # Sorted, so that the sums do not depend on the order of the rows.
-    ordered = np.ascontiguousarray(np.sort(unit, axis=1))
+    ordered = np.ascontiguousarray(np.sort(unit[:, basis], axis=1))
     counts = np.maximum((~np.isnan(ordered)).sum(axis=1, keepdims=True), 2)
     means = np.nansum(ordered, axis=1, keepdims=True) / counts
     variances = np.nansum((ordered - means) ** 2, axis=1, keepdims=True) / (counts - 1)

@@ -10,7 +10,7 @@ from .._base.labels import is_default_range, match_columns, positions, show
 from .._base.noise import noise
 from .._base.progress import Report
 from .._base.types import Floats, Integers
-from .._data.compact import PackedRows, SparseRows
+from .._data.compact import Observations, PackedRows, SparseRows
 from .._data.condensed import Condensed, pair_index
 from .._data.dist import Dist
 from .._data.foreign import as_native, as_sparse_rows
@@ -27,25 +27,35 @@ def matched_items(
     tree: Tree, data: Any, metric: Metric | None, report: Report | None
 ) -> tuple[Items, Integers]:
     """The items, and where each leaf stands among them."""
+    given, metric = matched_input(tree, data, metric)
+    if isinstance(given, Condensed):
+        items = Items.from_matrix(given)
+    else:
+        assert metric is not None, "a table has one"
+        items = measured_items(given, metric, report)
+    return items, places_in(tree.labels, items.labels, "the tree")
+
+
+def matched_input(
+    tree: Tree, data: Any, metric: Metric | None
+) -> tuple[Condensed | Observations, Metric | None]:
+    """The data as the tree read them and, for a table, the metric."""
     data = as_native(data)
     given, recipe = read_input(data, _kind_of(data, tree), metric), tree.recipe
-    # A Dist names its metric, but not the power that it had.
-    lacks_power = (recipe.dist_method, recipe.kind) == ("minkowski", "distance")
-    known = None if lacks_power else recorded_metric(recipe.dist_method)
     if isinstance(given, Condensed):
         if metric is not None:
             raise ValueError(f"metric is for observations, but the data are a {given.kind} matrix")
-        items = Items.from_matrix(given)
-    elif (chosen := known if metric is None else metric) is not None:
-        items = measured_items(given, chosen, report)
-    else:
-        raise ValueError(
-            "the tree does not know its whole metric: give metric where the function takes it, and "
-            "elsewhere pass the Dist, not the table"
-        )
-    if (items.kind == "similarity") != tree.is_similarity:
+    elif metric is None:
+        # A Dist names its metric, but not the power that it had.
+        lacks_power = (recipe.dist_method, recipe.kind) == ("minkowski", "distance")
+        if lacks_power or (metric := recorded_metric(recipe.dist_method)) is None:
+            raise ValueError(
+                "the tree does not know its whole metric: give metric where the function takes it, "
+                "and elsewhere pass the Dist, not the table"
+            )
+    if (isinstance(given, Condensed) and given.kind == "similarity") != tree.is_similarity:
         raise ValueError("one of the tree and the data holds similarities, the other distances")
-    return items, places_in(tree.labels, items.labels, "the tree")
+    return given, metric
 
 
 def warn_of_other_data(

@@ -86,3 +86,24 @@ def test_profiles_of_a_lineage_are_compared_by_their_changes(alleles):
         for method in ("single", "complete"):
             tree = md.hclust_multi(shuffled(frame), method, metric="mismatch")
             assert_same_bits(tree, md.hclust_multi(md.as_dist(expected, frame.index), method))
+
+
+def test_gower_weights_are_those_of_daisy():
+    table = pd.DataFrame({"a": [1, 4, None, 2], "b": list("uvuw"), "c": [True, False, False, True]})
+    of_r = [1, 0.666666666666667, 0.333333333333333, 1, 0.809523809523810, 1]
+    for weights in [4, 1, 2], {"c": 2, "a": 4}, pd.Series({"b": 0.5, "a": 2}):
+        np.testing.assert_allclose(md.dist(table, "gower", weights=weights), of_r, 1e-14)
+    without = md.dist(table.assign(when=[[], [], [], []]), "gower", weights={"when": 0})
+    assert without[:].tolist() == md.dist(table, "gower")[:].tolist()
+    for weights, said in [
+        ({"d": 1}, "'d', which is no column"),
+        ([1, 2], "each of 3"),
+        ([1, -1, 1], "'b' is -1"),
+    ]:
+        with pytest.raises(ValueError, match=said):
+            md.dist(table, "gower", weights=weights)
+    with pytest.raises(ValueError, match="for the metric 'gower'"):
+        md.dist(table[["a"]], weights=[1])
+    tree = md.hclust(md.dist(table, "gower", weights=[4, 1, 2]), tiebreak="data")
+    with pytest.raises(ValueError, match="pass the Dist"):
+        md.measures(tree, table)

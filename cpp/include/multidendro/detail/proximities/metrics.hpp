@@ -130,11 +130,13 @@ struct UnitCosine {
 // two zeros count as missing. NaN fails both comparisons, so gaps need no other care.
 struct Gower {
   const unsigned char* asymmetric;
+  const double* weights;
 
   MULTIDENDRO_INLINE Totals add(Totals sum, double x, double y, size_t column) const {
     const double least = asymmetric[column] ? 0.0 : -infinity;
     const double counts = x + y > least ? 1.0 : 0.0;
-    return {sum.first + lesser(counts, std::abs(x - y)), sum.second + counts};
+    return {sum.first + weights[column] * lesser(counts, std::abs(x - y)),
+            sum.second + weights[column] * counts};
   }
   MULTIDENDRO_INLINE double finish(Totals sum, double) const { return sum.first / sum.second; }
 };

@@ -310,18 +310,24 @@ inline const NumberTable* with_screen(const Proximities& source) {
 
 class GowerTable final : public Proximities {
  public:
-  GowerTable(const double* cells, size_t rows, std::vector<unsigned char> asymmetric)
+  GowerTable(const double* cells, size_t rows, std::vector<unsigned char> asymmetric,
+             std::vector<double> weights = {})
       : Proximities(rows, 1 + asymmetric.size() / 4),
         cells_{cells, asymmetric.size()},
-        asymmetric_(std::move(asymmetric)) {}
+        asymmetric_(std::move(asymmetric)),
+        weights_(std::move(weights)) {
+    weights_.resize(asymmetric_.size(), 1);
+  }
 
   void read(Ids rows, Ids columns, Tile out, Worker& worker) const override {
-    measure_panels<false>(Gower{asymmetric_.data()}, cells_, rows, columns, out, worker);
+    measure_panels<false>(Gower{asymmetric_.data(), weights_.data()}, cells_, rows, columns, out,
+                          worker);
   }
 
  private:
   Cells<double> cells_;
   std::vector<unsigned char> asymmetric_;
+  std::vector<double> weights_;
 };
 
 }  // namespace multidendro::detail
