@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _former_modules
 from ._analysis.addresses import addresses
+from ._analysis.assign import assign
 from ._analysis.compare import compare_methods
 from ._analysis.compare_trees import compare_trees
 from ._analysis.describe import describe
@@ -67,6 +68,7 @@ __all__ = [
     "TieWarning",
     "addresses",
     "as_dist",
+    "assign",
     "compare_cuts",
     "compare_methods",
     "compare_trees",

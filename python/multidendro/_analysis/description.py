@@ -42,7 +42,7 @@ class Description:
         told = [
             f"Group {printable(name)}: {_counted(size, 'item')}, medoid {printable(medoid)}, "
             f"diameter {_number(diameter, 4)}"
-            for name, size, medoid, diameter, *_ in self.groups.loc[names[shown]].itertuples()
+            for name, size, medoid, diameter, *_ in self.groups.reindex(names[shown]).itertuples()
         ]
         if (profiles := profiles_of(self)) is None:
             return "\n".join([title, "", *told])

@@ -27,6 +27,7 @@ class Ordination(NamedTuple):
     are_estimates: bool
 
 
+@np.errstate(over="ignore", invalid="ignore")  # `_axes` refuses what has overflowed
 def ordination(items: Items, threads: int, report: Report | None) -> Ordination:
     """Principal coordinates, which for Euclidean distances are the principal components.
 

@@ -47,7 +47,7 @@ def profiles(table: Observations, groups: Partition, chosen: Array, as_names: bo
             "describe fewer columns, or fewer groups by making the others missing",
         )
         parts.append(_figures(block, codes, sizes))
-    columns = pd.Index(names, tupleize_cols=False)
+    columns = pd.Index([label_text(x) if isinstance(x, tuple) else x for x in names])
     index = pd.MultiIndex.from_product([groups.names[chosen], columns], names=["group", "column"])
     figures = np.concatenate(parts, axis=2).reshape(5, -1).T
     return pd.DataFrame(figures, index, ["mean", "overall", "v_test", "deviation", "kind"])

@@ -37,8 +37,8 @@ def _size(ax: Axes) -> list[float]:
 
 def draw_profiles(found: Description, ax: Axes, palette: Any) -> None:
     """A line for each group, through its means in the columns."""
-    if (profiles := profiles_of(found)) is None:
-        raise ValueError("a Dist has no columns to draw; describe the table, or use scatter")
+    if (profiles := profiles_of(found)) is None or profiles[0].empty:
+        raise ValueError("there are no columns to draw; describe a table, or use scatter")
     (width, height), theme = _size(ax), Theme.of(ax)
     strengths = np.array([strength(profile) for profile in profiles])
     rows = np.arange(count := strengths.shape[1])

@@ -53,7 +53,7 @@ def test_compare_cuts(method):
     found = md.compare_cuts(tree, table)
     assert found.index.tolist() == [k for k in tree.possible_k if k <= 20]
     assert found.equals(md.compare_cuts(md.hclust_multi(shuffled(table), method), table))
-    assert found.loc[1].isna().tolist() == [False, True, False, False, True, True]
+    assert found.loc[1].isna().tolist() == [False, True, False, False, True, True, False]
     for k, row in found.iloc[1:].iterrows():
         groups = tree.cutree(k)
         assert row["silhouette"] == pytest.approx(

@@ -99,6 +99,7 @@ def test_shares_far_in_the_tail():
     log_p = stats.hypergeom.logpmf(1400, 3000, 1400, 1500) - np.log(2)
     assert log_p < -1000
     assert stats.norm.logsf(found.columns.loc[(True, 0), "v_test"]) == pytest.approx(log_p)
+    assert "Group False: 1,500 items" in str(found)
 
 
 def test_what_has_no_v_test():
