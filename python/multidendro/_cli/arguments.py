@@ -21,7 +21,9 @@ from .._read.words import is_number
 from .._tree.cut import TIES
 
 TABLES = {
-    "clusters": "each item's cluster, for every --k and --height",
+    "clusters": "each item's cluster, for every --k and --height, and for --min-size",
+    "describe": "tell what the clusters of the first cut are; OUT gets the means of their columns",
+    "assigned": "the clusters of the rows of --assign, which are otherwise printed",
     "intervals": "one row a node, with its fusion interval",
     "cophenetic": "the square matrix of the heights at which items join",
     "measures": "how well the tree fits the data",
@@ -36,6 +38,7 @@ OUTPUTS = TABLES | {
     "plot": "a picture: .png, .svg or .pdf; or .html, to explore in a browser",
     "heatmap": "the table beside its trees, or the distances if its cells are no amounts",
 }
+_OUT_IS_OPTIONAL = ("support", "describe")
 
 _EXAMPLES = """\
 examples:
@@ -85,7 +88,9 @@ def _possible_files(arguments: list[str]) -> list[int]:
         at for at in range(3, len(arguments)) if is_value[at - 1 : at + 2] == [True, True, False]
     ]
     ends += [
-        at for at in range(2, len(arguments)) if arguments[at - 1] == "--support" and is_value[at]
+        at
+        for at in range(2, len(arguments))
+        if arguments[at - 1][2:] in _OUT_IS_OPTIONAL and is_value[at]
     ]
     real = [at for at in ends if arguments[at] == "-" or os.path.exists(arguments[at])]
     return real + [at for at in ends if not is_number(arguments[at])]
@@ -189,6 +194,18 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         metavar="H",
         help="heights of cuts",
     )
+    add(
+        "--min-size",
+        type=int,
+        metavar="M",
+        help="branches of at least M items; 0 is for items in none",
+    )
+    add(
+        "--assign",
+        metavar="FILE",
+        help="new rows to place in the clusters of the first --k or --height; for a matrix, a "
+        "table of their distances to the old items",
+    )
     add("--ties", default="raise", choices=TIES, help="for a k that a tie skips")
     add(
         "--bound",
@@ -222,7 +239,7 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("output", about).add_argument
     for name, what in OUTPUTS.items():
-        optional: dict[str, Any] = {"nargs": "?", "const": True} if name == "support" else {}
+        optional: dict[str, Any] = {"nargs": "?", "const": True} if name in _OUT_IS_OPTIONAL else {}
         add(f"--{name}", metavar="OUT", help=what, **optional)
     add("--previous", metavar="FILE", help="the last --addresses, which may be the same file")
     add(

@@ -29,7 +29,7 @@ from .results import Results
 def run_cluster(options: Namespace) -> None:
     targets = writing.checked_targets(options)
     unasked = defaults()
-    if options.until is not None and not options.k and not options.height:
+    if options.until is not None and not (options.k or options.height or options.min_size):
         options.height = unasked["height"] = [check_number("--until", options.until, finite=False)]
     _check_options(options)
     keywords = {name: getattr(options, name) for name in KEYWORDS}
@@ -50,29 +50,42 @@ def run_cluster(options: Namespace) -> None:
         "ignore", "the cut at", ChainWarning
     )  # the table of clusters has said it
     warn_of_unused(vars(options), unasked, _needs(options, targets))
+    reports = [*results.reports, *([results.description] if options.describe else [])]
     writing.write_all(
         targets, {name: _writer(name, path, results) for name, path in targets.items()}
     )
     if targets:
-        for report in results.reports:
+        for report in reports:
             print(report, file=sys.stderr)
         return
-    print(results.tree.summary(), *results.reports, sep="\n\n")
-    for name in ["support"] * bool(options.support) + ["clusters"] * (not results.clusters.empty):
+    print(results.tree.summary(), *reports, sep="\n\n")
+    for name in (
+        ["support"] * bool(options.support)
+        + ["assigned"] * bool(options.assign)
+        + ["clusters"]
+        * (not results.clusters.empty and not options.assign and not options.describe)
+    ):
         print(flush=True)
         tables.write_delimited(results.rows(name), sys.stdout.buffer, ",", is_shown=True)
 
 
 def _check_options(options: Namespace) -> None:
     needs = {
-        "clusters": ("k", "height"),
+        "clusters": ("k", "height", "min-size"),
+        "describe": ("k", "height", "min-size"),
+        "assign": ("k", "height"),
+        "assigned": ("assign",),
         "stability": ("k", "height"),
         "addresses": ("height",),
         "previous": ("addresses",),
     }
     for name, others in needs.items():
-        if getattr(options, name) and not any(getattr(options, x) for x in others):
+        if getattr(options, name) and not any(
+            getattr(options, x.replace("-", "_")) for x in others
+        ):
             raise ValueError(f"--{name} needs --{' or --'.join(others)}")
+    if options.min_size is not None:
+        check_whole("--min-size", options.min_size, 2)
     if options.bound != "height" and not options.height:
         raise ValueError("--bound needs --height")
     if options.bound != "height" and options.addresses:
@@ -92,20 +105,29 @@ def _needs(options: Namespace, targets: dict[str, str]) -> Needs:
     k, heights, plot = options.k, options.height, options.plot
     is_page = writing.picture_format(plot or "") == "html"
     is_listed = not targets or options.clusters or options.stability
+    takes_first = options.describe or options.assign
     shows_support = options.intervals or options.newick or (plot and not is_page)
     return {
         "k": (
-            is_listed or (len(k) == 1 and (plot or options.heatmap)),
+            is_listed or (len(k) == 1 and (plot or options.heatmap or takes_first)),
             advise("{}, beyond the one cut that a picture shows", "clusters"),
         ),
         "height": (
-            is_listed or options.addresses or (len(heights) == 1 and plot and not k),
+            is_listed
+            or options.addresses
+            or (len(heights) == 1 and (plot or takes_first) and not k),
             advise("{} or {}, beyond the one cut that {} shows", "clusters", "addresses", "plot"),
+        ),
+        "min_size": (
+            not targets
+            or options.clusters
+            or (not k and not heights and (plot or options.heatmap or options.describe)),
+            advise("{}, beyond the one cut that a picture shows", "clusters"),
         ),
         "resample": (options.stability, advise("{}", "stability")),
         "ties": (k, advise("{}", "k")),
         "numbering": (
-            is_page or ((k or heights) and (is_listed or plot)),
+            is_page or ((k or heights or options.min_size) and (is_listed or plot or takes_first)),
             advise("{} or {}, for {} or {}", "k", "height", "clusters", "plot"),
         ),
         "support": (

@@ -13,6 +13,11 @@ from .arguments import as_flag
 from .writing import picture_format
 
 
+def branches(tree: Tree, options: Namespace) -> pd.Series:
+    groups: pd.Series = cut_tree(tree, min_size=options.min_size, numbering=options.numbering)
+    return groups
+
+
 def height_name(h: float) -> str:
     return f"h={h!r}".removesuffix(".0")
 
@@ -31,8 +36,13 @@ def cluster_table(
     if options.bound == "height":
         refuses_bound = options.addresses or picture_format(options.plot or "") == "html"
         warn_of_wide_groups(tree, options.height, has_bound=not refuses_bound)
+    last = (
+        {f"min-size={options.min_size}": branches(tree, options).to_numpy()}
+        if options.min_size
+        else {}
+    )
     if not options.stability:
-        return pd.DataFrame({name: x.groups for name, x in cuts.items()}, index=tree.labels), []
+        return pd.DataFrame({name: x.groups for name, x in cuts.items()} | last, tree.labels), []
     with reporting(options.progress) as report:
         how = Resampling(options.resample)
         results = stability_of_cuts(
@@ -43,4 +53,6 @@ def cluster_table(
         columns[name] = cuts[name].groups
         columns[f"{name} share"] = found.items["share"].to_numpy()
         columns[f"{name} consensus"] = found.consensus.to_numpy()
-    return pd.DataFrame(columns, index=tree.labels), [printed(x).spelled(as_flag) for x in results]
+    return pd.DataFrame(columns | last, index=tree.labels), [
+        printed(x).spelled(as_flag) for x in results
+    ]

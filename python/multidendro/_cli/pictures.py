@@ -2,6 +2,8 @@
 
 from typing import IO, Any
 
+import pandas as pd
+
 from .._cluster.methods import KEYWORDS
 from .._data.compact import as_frame
 from .._data.dist import Dist
@@ -20,7 +22,7 @@ def write_tree(results: Results, stream: IO[bytes], format: str) -> None:
         from .._plot.page.explore import page_html
 
         count = k and int(tree.cutree(k, ties=options.ties).max())
-        looks = results.reading.strips, options.height_scale, options.numbering
+        looks = _strips(results), options.height_scale, options.numbering
         stream.write(page_html(tree_record(tree), count, h, *looks).encode())
         return
     _use_no_window()
@@ -28,6 +30,8 @@ def write_tree(results: Results, stream: IO[bytes], format: str) -> None:
     if k is not None or h is not None:
         names += ["numbering", "ties" if h is None else "bound"]
     how = {name: getattr(options, name) for name in names}
+    if results.branches is not None:
+        how["groups"] = results.branches
     ax = tree.plot(k=k, h=h, strips=results.reading.strips, node_labels=results.node_labels, **how)
     _save(ax.figure.figure, stream, format)
 
@@ -47,8 +51,18 @@ def write_heatmap(results: Results, stream: IO[bytes], format: str) -> None:
     if not isinstance(data, Dist):
         how = {name: getattr(options, name) for name in (*KEYWORDS, "tiebreak", "threads")}
         how |= {"kind": "observations", "method": tree.method, "metric": metric}
-    drawn = heatmap(data, row_tree=tree, row_k=k, row_colors=results.reading.strips, **how)
+    drawn = heatmap(data, row_tree=tree, row_k=k, row_colors=_strips(results), **how)
     _save(drawn.figure, stream, format)
+
+
+def _strips(results: Results) -> Any:
+    """With the branches, for the pictures that cannot colour the tree by them."""
+    strips, branches = results.reading.strips, results.branches
+    if branches is None or strips is None:
+        return strips if branches is None else branches
+    both = pd.concat([branches, strips], axis=1)
+    both.attrs = branches.attrs
+    return both
 
 
 def _use_no_window() -> None:

@@ -13,7 +13,8 @@ from .._base.labels import show_some
 from .._data.bits import Bits
 from .._data.compact import Compact, Observations, as_frame
 from .._data.dist import Dist, dist_face
-from .._data.scale import scale
+from .._data.scale import scale, scaled_cells
+from .._data.stacking import stacked
 from .._data.vectors import spread
 from .._read.api import opened, read_table
 from .._read.formats import table as tables
@@ -43,12 +44,33 @@ class Reading:
     members: pd.Series | None
     strips: pd.DataFrame | None
     account: str
+    unscaled: pd.DataFrame | None = None
     previous: pd.DataFrame | None = None  # the last addresses
+    new: Observations | None = None  # the rows to assign
 
 
 def read(options: Namespace) -> Reading:
     previous = None if options.previous is None else read_addresses(options.previous)
-    return replace(_read_data(options), previous=previous)
+    old = _read_data(options)
+    new = None if options.assign is None else _read_new(options, old)
+    return replace(old, previous=previous, new=new)
+
+
+def _read_new(options: Namespace, old: Reading) -> Observations:
+    """As the old rows were read. Named columns that those leave out need not be there."""
+    unset = defaults()
+    is_named = isinstance(old.data, Dist) or not isinstance(old.data.columns, pd.RangeIndex)
+    names = [*_FOR_PROXIMITIES, "scale", "members", *(["drop", "strips"] * is_named)]
+    own = {name: unset[name] for name in names} | {"file": options.assign, "kind": "observations"}
+    if options.alleles and not isinstance(old.data, Dist):
+        own["loci"] = frozenset(old.data.columns)
+    reading = _read_data(Namespace(**vars(options) | own))
+    assert not isinstance(reading.data, Dist)
+    if old.unscaled is None:
+        return reading.data
+    both, count = as_frame(stacked(old.unscaled, reading.data)), len(old.unscaled)
+    cells = scaled_cells(both, True, True, slice(count))[count:]
+    return pd.DataFrame(cells, both.index[count:], both.columns)
 
 
 def _read_data(options: Namespace) -> Reading:
@@ -74,8 +96,10 @@ def _read_data(options: Namespace) -> Reading:
             None,
             f"{what} between {_items(given.labels)}, as a {form}{notes}",
         )
-    data = Bits(table) if options.bits else _reshape(as_frame(spread(table)), options)
-    return Reading(data, members, strips, _account_of_table(data, options.alleles) + notes)
+    cells = Bits(table) if options.bits else _reshape(as_frame(spread(table)), options)
+    data, unscaled = (scale(cells), as_frame(cells)) if options.scale else (cells, None)
+    account = _account_of_table(data, options.alleles) + notes
+    return Reading(data, members, strips, account, unscaled)
 
 
 def _from_options(record: Any, options: Namespace, **own: Any) -> Any:
@@ -90,7 +114,8 @@ def _read_table(
     """The table, and its columns of members and of strips apart from it."""
     # Among alleles, a column that is wanted as a strip would be left out as no locus.
     text = [*options.text, *(options.strips if options.alleles else ())]
-    table = tables.read(sheet, _from_options(tables.TableHints, options, text=text))
+    loci: frozenset[str] = getattr(options, "loci", frozenset())
+    table = tables.read(sheet, _from_options(tables.TableHints, options, text=text, loci=loci))
     if may_be_matrix:
         refuse_broken_matrix(table)
     members = table.pop(options.members) if options.members in table.columns else None
@@ -154,5 +179,4 @@ def _reshape(table: pd.DataFrame, options: Namespace) -> pd.DataFrame:
         # Distances will add up over the rows, so those go in an order of their own content.
         content = pd.util.hash_pandas_object(table, index=False).to_numpy()
         table = table.iloc[np.argsort(content)].T.infer_objects()
-    scaled: pd.DataFrame = scale(table) if options.scale else table
-    return scaled
+    return table

@@ -9,17 +9,22 @@ from functools import cached_property
 import pandas as pd
 
 from .._analysis.addresses import addresses, read_addresses
+from .._analysis.assign import assigned
+from .._analysis.describe import describe
+from .._analysis.description import Description
 from .._analysis.measures import measures
 from .._analysis.silhouette import cuts_compared
 from .._analysis.support import node_support
 from .._base.errors import DataWarning
 from .._base.files import is_stream
+from .._base.labels import label_text
 from .._base.progress import reporting
 from .._base.system import thread_count
+from .._data.metrics import recorded_metric
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import tree_record
 from . import tables
-from .cuts import cluster_table, height_name
+from .cuts import branches, cluster_table, height_name
 from .reading import Reading
 
 _SUPPORT_REPEATS = 1000
@@ -41,6 +46,29 @@ class Results:
         with reporting(self.options.progress) as report:
             return node_support(self._record, self.reading.data, *how, report)
 
+    @cached_property
+    def branches(self) -> pd.Series | None:
+        """Those of --min-size, unless a --k or a --height comes first."""
+        options = self.options
+        is_first = options.min_size and not options.k and not options.height
+        return branches(self._record, options) if is_first else None
+
+    @cached_property
+    def description(self) -> Description:
+        groups = self.clusters.iloc[:, 0] if self.branches is None else self.branches
+        data, metric = self.reading.data, recorded_metric(self.tree.dist_method)
+        if self.reading.unscaled is not None and metric == "euclidean":
+            data, metric = self.reading.unscaled, "seuclidean"  # the same, in the table's own units
+        is_matrix = self._record.recipe.kind != "observations"
+        return describe(groups, data, metric=None if is_matrix else metric)
+
+    def _assigned(self) -> pd.DataFrame:
+        reading, h = self.reading, None if self.options.k else self.options.height[0]
+        given = reading.data, reading.new, self.clusters.iloc[:, 0].to_numpy()
+        with reporting(self.options.progress) as report:
+            found = assigned(self._record, *given, h, None, reading.members, self._threads, report)
+        return found.assign(also=[" ".join(map(str, x)) for x in found["also"]])
+
     @property
     def node_labels(self) -> pd.Series | None:
         return None if self.support is None else self.support["au"].round(2)
@@ -56,6 +84,15 @@ class Results:
             )
         if name in ("intervals", "support"):
             return tables.frame_rows(pd.concat([self.tree.intervals, self.support], axis=1), "node")
+        if name == "assigned":
+            return tables.frame_rows(self._assigned(), "label")
+        if name == "describe":
+            means = self.description.columns
+            found = self.description.groups if means is None else means.reset_index(1)
+            named = "medoid" if means is None else found.columns[0]
+            return tables.frame_rows(
+                found.assign(**{named: found[named].map(label_text)}), "cluster"
+            )
         if name == "cuts":
             with reporting(self.options.progress) as report:
                 found = cuts_compared(self._record, self.reading.data, None, self._threads, report)

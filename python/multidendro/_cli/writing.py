@@ -21,9 +21,15 @@ _PICTURES = (".png", ".svg", ".pdf")
 def checked_targets(options: Namespace) -> dict[str, str]:
     """The path of each output that was asked for."""
     targets = {x: getattr(options, x) for x in OUTPUTS if isinstance(getattr(options, x), str)}
+    if options.assign and "assigned" not in targets:
+        if "-" in targets.values():
+            raise ValueError("standard output is taken; name a file for --assign with --assigned")
+        targets |= {"assigned": "-"} if targets else {}
     if not targets or "-" in targets.values():
         standard_output()
-    inputs = {_identity(x) for x in (options.file, options.members, options.labels) if x}
+    inputs = {
+        _identity(x) for x in (options.file, options.members, options.labels, options.assign) if x
+    }
     taken: dict[object, str] = {}
     for name, path in targets.items():
         flag = f"--{name} {path}"

@@ -192,7 +192,7 @@ def column_weights(weights: Any, columns: pd.Index) -> Floats:
             f"weights must name columns, or have one number for each of {len(columns)}"
         )
     if values.min() < 0 or values.max() == 0:
-        name = show(columns[values.argmin()])
+        name = show(columns[int(values.argmin())])
         raise ValueError(
             f"the weight of {name} is {values.min():g}; none may be negative, nor all 0"
         )

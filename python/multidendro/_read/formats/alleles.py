@@ -1,6 +1,7 @@
 """Allele calls, as chewBBACA, EnteroBase, BIGSdb, SeqSphere+ and their kin write them."""
 
 import re
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -54,8 +55,13 @@ def _allele(text: str) -> tuple[int, str | None]:
     return (int(call[1]), call[1]) if call[1] and len(call[1]) < 19 else (_HASH, call[1] or call[2])
 
 
-def loci(grid: Grid, wanted: list[int], as_text: set[int], guesses: Guesses) -> pd.DataFrame:
-    """Whole numbers, or categories where alleles are hashes. Columns are named by position."""
+def loci(
+    grid: Grid, wanted: list[int], as_text: set[int], guesses: Guesses, sure: Container[str]
+) -> pd.DataFrame:
+    """Whole numbers, or categories where alleles are hashes. Columns are named by position.
+
+    Those with `sure` names are loci, also without any call.
+    """
     names, known = grid.names, dict[str, tuple[int, str | None]]()
     rest = [at for at in wanted if at not in as_text and not names[at].startswith("#")]
     results = {at for at in rest if _TYPING_RESULT.fullmatch(names[at])}
@@ -69,7 +75,7 @@ def loci(grid: Grid, wanted: list[int], as_text: set[int], guesses: Guesses) -> 
         has_calls = (highest > _ABSENT) | (numbers == _HASH).any(axis=1) | only_lacks
         calls = np.maximum(numbers, 0).astype(np.int32 if numbers.max() < 2**31 else np.int64)
         for row, (column, is_missing) in enumerate(zip(columns.tolist(), calls == 0, strict=True)):
-            if not has_calls[row]:
+            if not has_calls[row] and names[column] not in sure:
                 callless.append(column)
             elif lowest[row] == _STRAY:
                 raise _stray(grid, int(at[row, numbers[row].argmin()]))

@@ -27,6 +27,7 @@ class TableHints:
     drop: Any = ()
     text: Any = ()
     min_called: float | None = None
+    loci: frozenset[str] = frozenset()  # known from another file
 
     def __post_init__(self) -> None:
         if self.min_called is None:
@@ -91,7 +92,7 @@ def _from_text(sheet: Sheet, hints: TableHints) -> pd.DataFrame:
     wanted = [at for at in range(len(names)) if at != label and at not in left_out]
 
     if hints.alleles:
-        table = alleles.loci(grid, wanted, as_text, guesses)
+        table = alleles.loci(grid, wanted, as_text, guesses, hints.loci)
     else:
         table = typed_columns(grid, wanted, as_text, sheet.marks, guesses)
         warn_of_ids(grid, table, guesses)
@@ -145,5 +146,5 @@ def _from_binary(table: pd.DataFrame, hints: TableHints, guesses: Guesses) -> pd
     # Allele calls have one reader, which takes text.
     grid = Grid.of_table(table)
     kept = {at for at, name in enumerate(table.columns) if name in {names[x] for x in as_text}}
-    loci = alleles.loci(grid, list(range(table.shape[1])), kept, guesses)
+    loci = alleles.loci(grid, list(range(table.shape[1])), kept, guesses, hints.loci)
     return loci.set_axis(table.columns[loci.columns], axis=1).set_axis(table.index)
