@@ -39,7 +39,7 @@ def test_a_poor_round_is_tried_again_only_while_passes_are_cheaper_than_the_matr
 
 @pytest.mark.parametrize("rows", [10_000, 19_999, 20_000, 100_000])
 def test_wide_rows_under_ward_go_the_same_way_at_any_size(rows):
-    assert ways(rows, 100, "ward.D2", 0.3) == "round centroids"
+    assert ways(rows, 100, "ward.D2", 0.3, 0.002) == "round round centroids"
 
 
 @pytest.mark.parametrize("method", ["average", "ward.D2", "centroid.D2", "mcquitty"])
