@@ -24,6 +24,7 @@ import numpy as np
 import page
 import pandas as pd
 import reading
+import regions
 import release_1
 import skipping
 import thresholds
@@ -254,6 +255,7 @@ SECTIONS = [
     large.tables,
     large.sweeps,
     large.dask,
+    regions.regions,
     wide.wide,
     wide.sparse_and_bits,
     wide.fingerprint_pairs,

@@ -42,6 +42,13 @@ void bind_options(py::module_& module) {
       .def_readwrite("until", &Options::until)
       .def_readwrite("threads", &Options::threads)
       .def_readwrite("memory_limit", &Options::memory_limit)
+      .def("connect",
+           [](Options& options, const Array<std::int64_t>& links) {
+             auto& pairs = options.connectivity.emplace();
+             for (py::ssize_t at = 0; at + 1 < links.size(); at += 2)
+               pairs.emplace_back(static_cast<size_t>(links.data()[at]),
+                                  static_cast<size_t>(links.data()[at + 1]));
+           })
       .def("check", [](const Options& options, size_t items) { detail::checked(options, items); });
 }
 

@@ -84,7 +84,8 @@ void bind_tables(py::module_& module) {
       .value("correlation", Metric::correlation)
       .value("spearman", Metric::spearman)
       .value("jensenshannon", Metric::jensenshannon)
-      .value("ruzicka", Metric::ruzicka);
+      .value("ruzicka", Metric::ruzicka)
+      .value("haversine", Metric::haversine);
   py::enum_<Count>(module, "Count")
       .value("mismatch", Count::mismatch)
       .value("hamming", Count::hamming)

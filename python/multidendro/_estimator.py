@@ -65,6 +65,8 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     until : float, optional
         Stop there, as in `hclust_multi`, which spares time and memory. Clusters at this very
         distance are merged. An `n_clusters` or a `distance_threshold` must be reached by then.
+    connectivity : optional
+        As in `hclust_multi`, or a function of `X` that gives it. Islands are never joined.
     ties : {"fewer", "more", "raise"}
         What to do if a tie skips `n_clusters`. `n_clusters_` says how many there are, and
         fewer than were asked for give a warning.
@@ -107,6 +109,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         linkage: str = "ward",
         distance_threshold: float | None = None,
         until: float | None = None,
+        connectivity: Any = None,
         ties: str = "fewer",
         bound: str = "height",
         tiebreak: str | None = None,
@@ -126,6 +129,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         self.linkage = linkage
         self.distance_threshold = distance_threshold
         self.until = until
+        self.connectivity = connectivity
         self.ties = ties
         self.bound = bound
         self.tiebreak = tiebreak
@@ -159,6 +163,7 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             self.tiebreak,
             _threads(self.n_jobs),
             until=self.until,
+            connectivity=self.connectivity(X) if callable(self.connectivity) else self.connectivity,
             **{name: getattr(self, name) for name in KEYWORDS},
         )
         kind = "distance" if is_matrix else "observations"
@@ -172,7 +177,8 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             if k > self.n_leaves_:
                 raise ValueError(f"n_clusters={k} is more than n_samples={self.n_leaves_}")
             if k < len((record := tree_record(tree)).nodes.roots):
-                way_out = "use n_clusters=None for those, or "
+                count = len(record.nodes.roots) if self.until is None else None
+                way_out = f"use n_clusters={count} for those, or "
                 raise record.stopped_short(f"n_clusters={k} needs more merges", way_out)
             groups = cutree(tree, k, ties=self.ties)
             if groups.max() < k:

@@ -157,6 +157,17 @@ TEST(sparse_rows_and_few_set_bits_give_the_plain_distances) {
         condense(NumberTable(flags.data(), rows, 64 * words, Metric::ruzicka, 2)));
 }
 
+TEST(only_neighbours_merge) {
+  const double line[] = {0, 9, 1, 10, 11};
+  for (const Method method : {Method::single, Method::average, Method::ward_d2}) {
+    Options options = with(method);
+    options.connectivity = {{0, 1}, {2, 1}, {3, 4}, {4, 3}};
+    const Tree tree = cluster_table({line, 5, 1}, options);
+    CHECK((tree.children == std::vector<std::int64_t>{3, 4, 1, 2, 0, 6}));
+    CHECK(method != Method::single || tree.height[2] == 1);
+  }
+}
+
 // Prints each fingerprint, for ci/platforms.sh to compare between compilers and processors.
 TEST(row_order_threads_and_vector_width_change_no_bit) {
   for (const unsigned levels : {5u, 1000u}) {

@@ -42,10 +42,11 @@ def mean(terms, power=1):
     return raised(sum(w * raised(d, power) for w, d in terms) / total, 1 / Fraction(power))
 
 
-def cluster(condensed, method, *, kind="distance", members=None, ranks=None, **options):
+def cluster(condensed, method, *, kind="distance", members=None, ranks=None, links=None, **options):
     """Map each node, as a set of leaves, to its (step, lower, upper, natural).
 
-    With `ranks`, only the tied pair whose clusters have the first of them merges.
+    With `ranks`, only the tied pair whose clusters have the first of them merges. With `links`,
+    only clusters that have the two ends of one.
     """
     method, implied = NAMED.get(method, (method, {}))
     options = {"weighted": False, "alpha": 1, "beta": -0.25, "power": 1} | options | implied
@@ -102,11 +103,18 @@ def cluster(condensed, method, *, kind="distance", members=None, ranks=None, **o
     while len(live) > 1:
         step += 1
         shown = {pair: sign * reported(value) for pair, value in distance.items()}
-        h = limit = min(shown.values())
+        touching = {
+            pair: value
+            for pair, value in shown.items()
+            if links is None or any(all(x & {*link} for x in pair) for link in links)
+        }
+        if not touching:
+            break
+        h = limit = min(touching.values())
         if "digits" not in options:
             limit += Fraction(str(options.get("atol", 0))) + Fraction(1e-10) * abs(h)
         group_of = {cluster: [cluster] for cluster in live}
-        tied = [pair for pair, value in shown.items() if value <= limit]
+        tied = [pair for pair, value in touching.items() if value <= limit]
         if ranks is not None:
             tied = [min(tied, key=lambda pair: sorted(min(ranks[i] for i in x) for x in pair))]
         for a, b in tied:

@@ -4,6 +4,7 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace multidendro {
@@ -35,6 +36,7 @@ enum class Metric {
   spearman,
   jensenshannon,
   ruzicka,
+  haversine,  // from latitude and longitude in degrees, to kilometres
 };
 
 // Called on the caller's thread about ten times a second, with the stage of the work and the share
@@ -62,7 +64,11 @@ struct Options {
 
   // The run stops before the first step beyond this height: above it, or for similarities below.
   // The tree then has the nodes made so far, and may be in several parts.
-  std::optional<double> until;
+  std::optional<double> until{};
+
+  // Pairs of items that touch. Two clusters then merge only if some of their members do, and
+  // islands stay apart.
+  std::optional<std::vector<std::pair<std::size_t, std::size_t>>> connectivity{};
 };
 
 }  // namespace multidendro

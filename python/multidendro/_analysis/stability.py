@@ -20,6 +20,7 @@ from .._base.system import thread_count
 from .._base.types import Array, Floats, Integers
 from .._cluster.cautions import warn_of_positions
 from .._cluster.job import Job
+from .._cluster.links import is_sequence, links_again, links_among
 from .._cluster.members import sizes_again
 from .._data.data_order import data_order
 from .._data.items import Items
@@ -103,6 +104,7 @@ def stability(
     numbering: str = "canonical",
     metric: Metric | None = None,
     members: Any = None,
+    connectivity: Any = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Stability:
@@ -124,8 +126,8 @@ def stability(
         For one seed, the result depends on neither the order of the rows nor `threads`.
     numbering : {"canonical", "appearance"}
         As in `cutree`, whose default is "appearance".
-    metric, members
-        What the tree was made with, but does not record: a function, and the items' sizes.
+    metric, members, connectivity
+        What the tree was made with, but does not record: a function, the sizes, and the links.
     threads, progress
         As in `hclust_multi`.
 
@@ -159,7 +161,8 @@ def stability(
         check_whole("seed", seed, 0),
     )
     with reporting(progress) as report:
-        return stability_of_cuts(record, data, [cut], how, metric, members, threads, report)[0]
+        given = metric, members, connectivity
+        return stability_of_cuts(record, data, [cut], how, *given, threads, report)[0]
 
 
 class Resampling(NamedTuple):
@@ -175,6 +178,7 @@ def stability_of_cuts(
     how: Resampling,
     metric: Metric | None,
     members: Any,
+    connectivity: Any,
     threads: int | None,
     report: Report | None,
 ) -> list[Stability]:
@@ -183,6 +187,7 @@ def stability_of_cuts(
     items, places = matched_items(tree, data, metric, report)
     sizes = sizes_again(tree, members, items.labels)
     warn_of_other_data(tree, items, places, sizes)
+    items = replace(items, links=links_again(tree, connectivity, items.labels))
     breaks_ties = how.resample == "order" or tree.recipe.tiebreak is not None
     # A repeat may have to go further than the tree did to reach a k.
     until = tree.recipe.until if tree.nodes.is_in_parts and not any(x.k for x in cuts) else None
@@ -193,7 +198,7 @@ def stability_of_cuts(
     leaves = np.argsort(places)
     named = replace(items, labels=tree.labels[leaves])
     order = data_order(job.with_finite_fill(items).source.open(), named, sizes, cores, report)
-    if order.used_positions:
+    if order.used_positions and not is_sequence(connectivity):
         warn_of_positions("these repeats")
     votes_on = partial(_votes, job, tree, items, sizes, order.items, cuts, how, report)
     try:
@@ -233,8 +238,13 @@ def _votes(
             leaves, own = np.arange(len(drawn)), None if sizes is None else sizes[taken]
             # A tree that broke its ties by row order breaks them in the order of the draws.
             ranks = leaves if tree.recipe.tiebreak == "order" else None
-            again = job.cluster_some(items.take(taken), own, monitor, ranks, threads)
-        as_the_tree = replace(again, recipe=tree.recipe)  # to be cut in the same precision
+            links = None if items.links is None else links_among(items.links, taken, n)
+            again = job.cluster_some(
+                replace(items.take(taken), links=links), own, monitor, ranks, threads
+            )
+        as_the_tree = replace(
+            again, recipe=replace(tree.recipe, until=again.recipe.until)
+        )  # to be cut in the same precision
         groups = np.zeros((len(cuts), n), np.min_scalar_type(n))
         for row, cut in zip(groups, cuts, strict=True):
             k = cut.k and max(min(cut.k, len(drawn)), len(again.nodes.roots))

@@ -14,6 +14,7 @@ from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Floats, Integers
 from .._cluster.job import Job
+from .._cluster.links import links_again
 from .._cluster.members import sizes_again
 from .._data.compact import as_frame
 from .._data.data_order import data_order
@@ -43,6 +44,7 @@ def support(
     multiscale: bool = True,
     metric: Metric | None = None,
     members: Any = None,
+    connectivity: Any = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
@@ -62,8 +64,8 @@ def support(
         For one seed, the result depends on neither the order of the rows nor `threads`.
     multiscale : bool
         Draw samples of ten sizes. With False there is one size, and `au` is NaN.
-    metric, members
-        What the tree was made with, but does not record: a function, and the items' sizes.
+    metric, members, connectivity
+        What the tree was made with, but does not record: a function, the sizes, and the links.
     threads, progress
         As in `hclust_multi`.
 
@@ -85,7 +87,7 @@ def support(
         raise ValueError(f"multiscale must be True or False, not {multiscale!r}")
     how = check_whole("repeats", repeats, 1), check_whole("seed", seed, 0), bool(multiscale)
     with reporting(progress) as report:
-        return node_support(record, data, *how, metric, members, cores, report)
+        return node_support(record, data, *how, metric, members, connectivity, cores, report)
 
 
 def node_support(
@@ -96,10 +98,11 @@ def node_support(
     multiscale: bool,
     metric: Metric | None,
     members: Any,
+    connectivity: Any,
     threads: int,
     report: Report | None,
 ) -> pd.DataFrame:
-    repeater = _Repeater.of(tree, data, metric, members, threads, report)
+    repeater = _Repeater.of(tree, data, metric, members, connectivity, threads, report)
     sizes = sample_sizes(repeater.columns) if multiscale else [repeater.columns]
     firsts = range(0, repeats, _core.lanes)
     batches = [(size, min(_core.lanes, repeats - first)) for size in sizes for first in firsts]
@@ -156,6 +159,7 @@ class _Repeater:
         data: Any,
         metric: Metric | None,
         members: Any,
+        connectivity: Any,
         threads: int,
         report: Report | None,
     ) -> "_Repeater":
@@ -166,6 +170,11 @@ class _Repeater:
             )
         sizes, order = sizes_again(tree, members, items.labels), None
         warn_of_other_data(tree, items, places, sizes)
+        if items.dist_method == "haversine":
+            raise ValueError(
+                "support resamples the columns, and haversine needs both; use stability"
+            )
+        items = replace(items, links=links_again(tree, connectivity, items.labels))
         job = Job.of_recipe(tree.recipe, 1, tree.recipe.tiebreak and "data")
         if job.tiebreak is not None:
             order = data_order(items.source.open(), items, sizes, threads, report).items

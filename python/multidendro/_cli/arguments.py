@@ -161,6 +161,11 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         help="stop at this height, and give the clusters there unless --k or --height asks for "
         "others",
     )
+    add(
+        "--connectivity",
+        metavar="FILE|sequence",
+        help="only neighbours merge: a file of two columns of labels, or each row and the next",
+    )
     add("--rtol", type=float, default=1e-10, metavar="X", help="relative width of a tie")
     add("--atol", type=float, default=0.0, metavar="X", help="absolute width of a tie")
     add("--digits", type=int, metavar="N", help="distances tie if equal to N decimals")

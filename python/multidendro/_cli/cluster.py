@@ -32,7 +32,7 @@ def run_cluster(options: Namespace) -> None:
     if options.until is not None and not (options.k or options.height or options.min_size):
         options.height = unasked["height"] = [check_number("--until", options.until, finite=False)]
     _check_options(options)
-    keywords = {name: getattr(options, name) for name in KEYWORDS}
+    keywords = {name: getattr(options, name) for name in (*KEYWORDS, "connectivity")}
     job = Job(options.method, options.tiebreak, options.threads, until=options.until, **keywords)
     metric = _metric(options)
 

@@ -46,7 +46,15 @@ def cluster_table(
     with reporting(options.progress) as report:
         how = Resampling(options.resample)
         results = stability_of_cuts(
-            tree, data, list(cuts.values()), how, None, members, options.threads, report
+            tree,
+            data,
+            list(cuts.values()),
+            how,
+            None,
+            members,
+            options.connectivity,
+            options.threads,
+            report,
         )
     columns = {}
     for name, found in zip(cuts, results, strict=True):

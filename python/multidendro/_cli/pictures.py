@@ -4,10 +4,12 @@ from typing import IO, Any
 
 import pandas as pd
 
+from .._cluster.links import is_sequence
 from .._cluster.methods import KEYWORDS
 from .._data.compact import as_frame
 from .._data.dist import Dist
 from .._data.metrics import dist, recorded_metric
+from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import tree_record
 from .results import Results
 
@@ -16,7 +18,7 @@ _ON_NAMES = ("hamming", "mismatch", "gower")
 
 
 def write_tree(results: Results, stream: IO[bytes], format: str) -> None:
-    options, tree = results.options, results.tree.reorder("canonical")
+    options, tree = results.options, _as_drawn(results)
     k, h = next(iter(options.k), None), None if options.k else next(iter(options.height), None)
     if format == "html":
         from .._plot.page.explore import page_html
@@ -40,7 +42,7 @@ def write_heatmap(results: Results, stream: IO[bytes], format: str) -> None:
     _use_no_window()
     from .._plot.heatmap import heatmap
 
-    options, data, tree = results.options, results.reading.data, results.tree.reorder("canonical")
+    options, data, tree = results.options, results.reading.data, _as_drawn(results)
     metric = recorded_metric(tree.dist_method)
     if not isinstance(data, Dist) and (
         metric in _ON_NAMES or any(x.kind not in "biuf" for x in as_frame(data).dtypes)
@@ -53,6 +55,11 @@ def write_heatmap(results: Results, stream: IO[bytes], format: str) -> None:
         how |= {"kind": "observations", "method": tree.method, "metric": metric}
     drawn = heatmap(data, row_tree=tree, row_k=k, row_colors=_strips(results), **how)
     _save(drawn.figure, stream, format)
+
+
+def _as_drawn(results: Results) -> Multidendrogram:
+    is_in_order = is_sequence(results.options.connectivity)
+    return results.tree if is_in_order else results.tree.reorder("canonical")
 
 
 def _strips(results: Results) -> Any:

@@ -42,9 +42,9 @@ class Results:
     def support(self) -> pd.DataFrame | None:
         if self.options.support is None:
             return None
-        how = _SUPPORT_REPEATS, 0, True, None, self.reading.members, self._threads
+        how = _SUPPORT_REPEATS, 0, True, None, self.reading.members, self.options.connectivity
         with reporting(self.options.progress) as report:
-            return node_support(self._record, self.reading.data, *how, report)
+            return node_support(self._record, self.reading.data, *how, self._threads, report)
 
     @cached_property
     def branches(self) -> pd.Series | None:

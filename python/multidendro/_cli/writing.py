@@ -28,7 +28,15 @@ def checked_targets(options: Namespace) -> dict[str, str]:
     if not targets or "-" in targets.values():
         standard_output()
     inputs = {
-        _identity(x) for x in (options.file, options.members, options.labels, options.assign) if x
+        _identity(x)
+        for x in (
+            options.file,
+            options.members,
+            options.labels,
+            options.assign,
+            options.connectivity,
+        )
+        if x
     }
     taken: dict[object, str] = {}
     for name, path in targets.items():

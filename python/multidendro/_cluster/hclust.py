@@ -20,6 +20,7 @@ def hclust_multi(
     kind: str = "auto",
     metric: Metric | None = None,
     until: float | None = None,
+    connectivity: Any = None,
     rtol: float = 1e-10,
     atol: float = 0.0,
     digits: int | None = None,
@@ -50,6 +51,9 @@ def hclust_multi(
     until : float, optional
         Stop before the first step beyond this height: above it, or for similarities below. The
         tree may then be in parts, which `cutree()` gives as groups.
+    connectivity : matrix, DataFrame, path or "sequence", optional
+        Only clusters that touch may merge. An adjacency matrix, by position or as a DataFrame by
+        label; two columns of labels; or "sequence", in which each row touches the next.
     rtol, atol : float
         A distance d is tied with the smallest one, h, if ``d <= h + atol + rtol * abs(h)``.
     digits : int, optional
@@ -91,8 +95,8 @@ def hclust_multi(
     1        1    2.0    4.0  2.666667           3     3
     2        2    5.0    5.0  5.000000           2     4
     """
-    job = Job(method, None, threads, until=until, rtol=rtol, atol=atol, digits=digits,
-              weighted=weighted, alpha=alpha, beta=beta, power=power)  # fmt: skip
+    job = Job(method, None, threads, until=until, connectivity=connectivity, rtol=rtol, atol=atol,
+              digits=digits, weighted=weighted, alpha=alpha, beta=beta, power=power)  # fmt: skip
     return tree_face(job.run(data, kind, metric, members, progress, client))
 
 
@@ -103,6 +107,7 @@ def hclust(
     kind: str = "auto",
     metric: Metric | None = None,
     until: float | None = None,
+    connectivity: Any = None,
     tiebreak: str = "order",
     members: Any = None,
     weighted: bool = False,
@@ -121,7 +126,7 @@ def hclust(
         "order" breaks ties by the order of the rows, as R does, and holds the distance matrix.
         "data" breaks them by an order that only the data decide, so shuffling the rows or the
         columns changes nothing; it needs no more memory than `hclust_multi`, and takes a `client`.
-    data, method, kind, metric, until, members, weighted, alpha, beta, power
+    data, method, kind, metric, until, connectivity, members, weighted, alpha, beta, power
         As in `hclust_multi`.
     threads, progress, client
         As in `hclust_multi`.
@@ -143,6 +148,6 @@ def hclust(
     ((-1, -2), (-3, 1))
     """
     breaks = check_choice("tiebreak", tiebreak, TIEBREAKS)
-    job = Job(method, breaks, threads, until=until,
+    job = Job(method, breaks, threads, until=until, connectivity=connectivity,
               weighted=weighted, alpha=alpha, beta=beta, power=power)  # fmt: skip
     return tree_face(job.run(data, kind, metric, members, progress, client))

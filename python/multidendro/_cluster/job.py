@@ -30,6 +30,7 @@ from .._data.metrics import (
 from .._tree.nodes import Nodes
 from .._tree.record import PRECISIONS, UNKNOWN_METHOD, Recipe, Tree, widened
 from . import cautions, plan
+from .links import as_links, is_sequence
 from .members import member_sizes
 from .methods import TOLERANCES, check_keywords, engine_options, find_linkage
 from .plan import planned
@@ -49,6 +50,7 @@ class Job:
         threads: int | None,
         *,
         until: float | None = None,
+        connectivity: Any = None,
         **keywords: Any,
     ) -> None:
         self.linkage = find_linkage(method)
@@ -56,7 +58,9 @@ class Job:
         self.tiebreak = None if tiebreak is None else check_choice("tiebreak", tiebreak, TIEBREAKS)
         self.until = None if until is None else check_number("until", until, finite=False)
         self._precision = "float64"  # of the data, once they are known
-        self._spelling = method
+        self._spelling, self._connectivity = method, connectivity
+        if connectivity is not None and tiebreak == "order":
+            raise AdvisingError(advise("{} needs {}", "connectivity", ("tiebreak", "data")))
         self._chosen = check_keywords(self.linkage, keywords)
         self._settings = {"method": self.linkage.method, **self._chosen, **self.linkage.fixed}
         engine_options(self._settings).check(1)
@@ -74,7 +78,7 @@ class Job:
         if recipe.method == UNKNOWN_METHOD:
             raise ValueError("the tree does not know its method; give from_scipy the method")
         tiebreak = tiebreak or recipe.tiebreak
-        unused = ("tiebreak", *(TOLERANCES if tiebreak else ()))
+        unused = ("tiebreak", "connectivity", *(TOLERANCES if tiebreak else ()))
         keywords = {name: value for name, value in recipe.options.items() if name not in unused}
         job = cls(recipe.method, tiebreak, threads, until=until, **keywords)
         job._precision = recipe.precision
@@ -110,6 +114,8 @@ class Job:
     ) -> Tree:
         given = read_input(data, kind, metric)
         if client is not None:
+            if self._connectivity is not None:
+                raise AdvisingError(advise("{} runs on this machine only", "connectivity"))
             if self.tiebreak == "order":
                 template = "a cluster cannot break ties by row order; drop {}, or use {}"
                 raise AdvisingError(advise(template, "tiebreak", ("tiebreak", "data")))
@@ -151,6 +157,7 @@ class Job:
         self, items: Items, members: Any, report: Report | None, client: Any = None
     ) -> Tree:
         sizes = member_sizes(members, items.labels)
+        items = replace(items, links=as_links(self._connectivity, items.labels))
         options = self._options(items, sizes)
         options.check(len(items.labels))
         cautions.warn_of_method(self.linkage, self._spelling, items)
@@ -158,6 +165,8 @@ class Job:
         tree = self._tree(items, result)
         if sizes is not None and (sizes != 1).any() and self._uses_sizes:
             tree = replace(tree, recipe=replace(tree.recipe, has_members=True))
+        if is_sequence(self._connectivity):
+            result["used_positions"] = False  # they are part of the data
         cautions.warn_of_result(self.linkage, items, tree, result)
         if not _core.is_single(options):
             cautions.warn_of_chain(items, tree)
@@ -203,6 +212,8 @@ class Job:
     ) -> dict[str, Any]:
         if (finite := stand_in(items, self.linkage, options)) is not None:
             items, options.until = finite.items, finite.until
+        if items.links is not None:
+            options.connect(items.links)
         with planned(self._title(items), items, options, as_r=as_r, at_once=at_once):
             result = self._run_engine(items, options, report, ranks, client)
         if finite is None:
@@ -256,11 +267,21 @@ class Job:
             base = similarity_base(items.diagonal, float(height.max(initial=-np.inf)))
         shared = {name: result[name] for name in ("offsets", "children", "step", "natural")}
         nodes = Nodes(len(items.labels), height=height, far=far, **shared)
-        options = {**self._chosen, **({"tiebreak": "data"} if self.tiebreak == "data" else {})}
+        options: dict[str, Any] = {
+            **self._chosen,
+            **({"tiebreak": "data"} if self.tiebreak == "data" else {}),
+        }
+        until = result["until"]
+        if items.links is not None:
+            options["connectivity"] = "sequence" if is_sequence(self._connectivity) else "graph"
+            if until is None and nodes.is_in_parts:
+                until = -np.inf if items.kind == "similarity" else np.inf
+        if is_sequence(self._connectivity):
+            nodes = nodes.sorted_by(nodes.leaf_minima(np.arange(nodes.n_leaves, dtype=np.int64)))
         has_power = items.kind == "observations" and items.p != 2
         metric = str(Minkowski(items.p)) if has_power else items.dist_method
         recipe = Recipe(self._function, self.linkage.name, metric, items.kind, base, options)
-        recipe = replace(recipe, precision=self._precision, until=result["until"])
+        recipe = replace(recipe, precision=self._precision, until=until)
         if self.tiebreak is not None and not result["met_tie"]:
             recipe = replace(recipe, broken_ties=len(result["arbitrary"]))
         return Tree(nodes, items.labels, recipe)

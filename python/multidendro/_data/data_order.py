@@ -38,4 +38,6 @@ def data_order(
     own = 0.0
     if twins is not None and items.kind == "similarity" and items.stored is not None:
         own = items.stored.base(items.stored.max())
-    return DataOrder(order.astype(np.int64), others or twins not in (None, (own, own)))
+    # Duplicates are not alike if they have different neighbours.
+    alike = (None, (own, own)) if items.links is None else (None,)
+    return DataOrder(order.astype(np.int64), others or twins not in alike)

@@ -30,6 +30,7 @@ class Items:
     noise: float = 0.0
     diagonal: float | None = None  # of a given matrix
     p: float = 2  # of minkowski
+    links: Integers | None = None  # the pairs that touch, if only those may merge
 
     @classmethod
     def from_matrix(cls, given: Condensed) -> Items:
@@ -55,6 +56,7 @@ class Items:
             source=source,
             explain=lambda i, j, value: self.explain(int(taken[i]), int(taken[j]), value),
             stored=None,
+            links=None,
         )
 
     def with_matrix(self, threads: int, report: Report | None) -> Items:

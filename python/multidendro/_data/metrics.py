@@ -75,6 +75,10 @@ def _euclidean_after(
     return NumberTable(transform(frame, cells), _core.Metric.__members__["euclidean"], p)
 
 
+def _on_the_globe(frame: pd.DataFrame, name: str, p: float) -> Source:
+    return NumberTable(transforms.places(frame), _core.Metric.__members__[name], p)
+
+
 def _on_bits(frame: pd.DataFrame, name: str, p: float) -> Source:
     words = encode.bits(frame, f"the metric {name!r}")
     return BitTable(words, frame.shape[1], _core.Count.__members__[name])
@@ -113,6 +117,7 @@ METRICS: dict[str, Callable[..., Source]] = {
     "chord": partial(_euclidean_after, transforms.unit_rows),
     "ruzicka": _on_amounts,
     "jensenshannon": _on_amounts,
+    "haversine": _on_the_globe,
     "binary": _on_bits,
     "dice": _on_bits,
     "hamming": _on_categories,
@@ -163,6 +168,8 @@ def _as_it_is_held(table: Observations, name: str) -> Source | None:
 
 
 def find_metric(name: object) -> str:
+    if isinstance(name, str) and name.lower() == "ha":
+        return "hamming"  # as it did in the releases without "haversine"
     return check_name("metric", name, {x: x for x in METRICS} | ALIASES)
 
 
@@ -222,7 +229,8 @@ def dist(
         R's "euclidean", "maximum", "manhattan", "canberra", "binary" and "minkowski";
         "sqeuclidean", "seuclidean", "cosine", "correlation", "spearman", "jensenshannon" and
         "dice"; the ecologists' "braycurtis", "ruzicka", "hellinger" and "chord"; "gower" for mixed
-        dtypes; "hamming" (the share of unequal columns) and "mismatch" (their number) for any
+        dtypes; "haversine", from latitude and longitude in degrees to kilometres;
+        "hamming" (the share of unequal columns) and "mismatch" (their number) for any
         dtype; the aliases "cityblock", "chebyshev", "jaccard", "tanimoto" and "pearson"; or a
         function of two rows, which gets the cells that both have, as arrays. A name may be cut
         short, as in R. For `Bits` the default is "jaccard".

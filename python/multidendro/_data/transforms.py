@@ -1,4 +1,6 @@
-"""The metrics that are Euclidean distances after a change to the rows or to the columns."""
+"""The metrics that measure rows after a change to them or to the columns."""
+
+import re
 
 import numpy as np
 import pandas as pd
@@ -6,6 +8,7 @@ import pandas as pd
 from .._base.errors import DataWarning, warn
 from .._base.labels import show, show_some
 from .._base.types import Floats
+from . import encode
 
 
 def refuse_negatives(frame: pd.DataFrame, cells: Floats, metric: str) -> None:
@@ -39,6 +42,27 @@ def roots_of_shares(frame: pd.DataFrame, cells: Floats) -> Floats:
 def unit_rows(frame: pd.DataFrame, cells: Floats) -> Floats:
     unit = _directions(frame, cells)
     return _divided(unit, np.sqrt(np.nansum(unit**2, axis=1, keepdims=True)))
+
+
+def places(frame: pd.DataFrame) -> Floats:
+    """Latitude and longitude, in that order unless the names say otherwise."""
+    if frame.shape[1] != 2:
+        raise ValueError(
+            f"haversine takes two columns, latitude and longitude, not {show_some(frame.columns)}"
+        )
+    names = [re.sub("([a-z])([A-Z])", r"\1 \2", str(name)).lower() for name in frame.columns]
+    words = [set(re.findall("[a-z]+", name)) for name in names]
+    if words[0] & {"lon", "long", "lng", "longitude", "x"} or words[1] & {"lat", "latitude", "y"}:
+        frame = frame.iloc[:, ::-1]
+    cells = encode.numbers(frame, "haversine")
+    for at, (what, low, high) in enumerate([("latitude", -90, 90), ("longitude", -180, 360)]):
+        if (is_bad := ~((cells[:, at] >= low) & (cells[:, at] <= high))).any():
+            raise ValueError(
+                f"row {show(frame.index[is_bad][0])} has {cells[is_bad, at][0]:g} in column "
+                f"{show(frame.columns[at])}, and a {what} is from {low} to {high} degrees; mend or "
+                "drop the row or, if the columns are swapped, name them 'lon' and 'lat'"
+            )
+    return cells
 
 
 def _directions(frame: pd.DataFrame, cells: Floats) -> Floats:

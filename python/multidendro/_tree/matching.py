@@ -65,6 +65,8 @@ def warn_of_other_data(
     nodes, recipe = tree.nodes, tree.recipe
     children = nodes.sorted_by(np.arange(len(nodes.parent))).children
     at = np.flatnonzero((children[1:] < nodes.n_leaves) & (np.diff(nodes.owner) == 0))
+    if "connectivity" in recipe.options:  # leaves that do not touch may be closer
+        at = at[nodes.n_children[nodes.owner[at]] == 2]
     repeats_rows = recipe.kind == "observations" and recipe.method.startswith(("ward", "energy"))
     if recipe.is_pruned or len(at) == 0 or (repeats_rows and recipe.has_members and sizes is None):
         return

@@ -123,7 +123,12 @@ class Tree:
         """The error for asking a tree in parts what lies beyond them."""
         until, parts = self.recipe.until, f"{len(self.nodes.roots):,} parts"
         cause = advise("{}", ("until", until)) + f" left the tree in {parts}; " + way_out
-        if until == self.sign * np.inf:
+        if until == self.sign * np.inf and "connectivity" in self.recipe.options:
+            cause = advise(
+                f"under {{}} the tree's {parts} are islands, which never join; ", "connectivity"
+            )
+            cause += way_out + "link them"
+        elif until == self.sign * np.inf:
             cause = f"no listed pairs join the tree's {parts} (" + advise("{}", ("until", until))
             cause += "); " + way_out + advise("cluster again with a finite {}", "fill")
         else:

@@ -59,6 +59,7 @@ def test_distances_in_any_order_and_width(metric, gaps, many_cores, vector_width
     rng = np.random.default_rng(0)
     table = ratings(300, 70, 5) * 0.37
     table = table.mask(rng.random(table.shape) < 0.1) if gaps else table
+    table = table.iloc[:, :2].fillna(80) if metric == "haversine" else table
     p = 3 if metric == "minkowski" else 2
     expected = md.dist(table, metric, p=p, threads=1).to_frame()
     for seed, _ in enumerate(vector_widths()):

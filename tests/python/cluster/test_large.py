@@ -37,6 +37,7 @@ def test_single_linkage_from_the_table(metric):
     table = ratings(600, 9, 3).astype(float)
     table[9] = 5.0
     table.iloc[::7, 2] = np.nan
+    table = table.iloc[:, :2] if metric == "haversine" else table
     assert_same_bits(
         md.hclust_multi(table, "single", metric=metric),
         md.hclust_multi(md.dist(table, metric), "single"),

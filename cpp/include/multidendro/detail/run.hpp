@@ -7,6 +7,7 @@
 #include "../tree.hpp"
 #include "loop/option_checks.hpp"
 #include "pair_group/pair_group.hpp"
+#include "regions/regions.hpp"
 #include "single/single_run.hpp"
 #include "sweeps/rounds.hpp"
 
@@ -27,6 +28,7 @@ class Run {
   Team& team() { return team_; }
 
   Tree cluster(const Setup& setup = {}) {
+    if (options_.connectivity) return grow_regions(leaves_, options_, setup.costs, team_, ties);
     if (is_single(options_)) return single_linkage(leaves_, setup, team_, ties);
     return Rounds(leaves_, options_, team_, setup, ties).run();
   }

@@ -91,6 +91,17 @@ class Centroids {
     });
   }
 
+  // The same bits for one pair.
+  double between(size_t a, size_t b) const {
+    double sum = 0;
+    for (size_t k = 0; k < dimensions_; ++k) {
+      const double gap = (head(a, k) - head(b, k)) + (tail(a, k) - tail(b, k));
+      sum += gap * gap;
+    }
+    sum = cancelling(sum, 2 * (spreads_[a] + spreads_[b])).tidy;
+    return ward_ ? sum * (2 * (weights_[a] * weights_[b]) / (weights_[a] + weights_[b])) : sum;
+  }
+
  private:
   size_t cell(size_t slot, size_t k) const {
     return (slot / lanes * dimensions_ + k) * lanes + slot % lanes;

@@ -129,6 +129,7 @@ class LiveCentroids {
     };
     const double total = sum([](Id) { return 1.0; });
     Point made;
+    made.head.reserve(dimensions), made.tail.reserve(dimensions);
     for (size_t k = 0; k < dimensions; ++k) {
       double anchor = infinity;
       for (const Id child : children) anchor = lesser(anchor, coordinate(child, k).first);

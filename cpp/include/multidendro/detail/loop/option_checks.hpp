@@ -37,6 +37,9 @@ inline const Options& checked(const Options& o, size_t items) {
             "digits cannot be combined with rtol or atol: give one way of judging ties");
   }
   require(!o.until || !std::isnan(*o.until), "until must be a number");
+  require(!o.connectivity || o.method != Method::flexible,
+          "flexible linkage takes no connectivity, since its distances go by the order of the "
+          "merges; use another method");
   require(o.alpha > 0 && o.alpha <= 2, "alpha must be above 0 and at most 2", o.alpha);
   require(o.beta >= -1 && o.beta <= 1, "beta must be from -1 to 1", o.beta);
   require(o.method != Method::versatile || (o.power && !std::isnan(*o.power)),

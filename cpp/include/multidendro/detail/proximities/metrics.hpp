@@ -25,6 +25,13 @@ struct Squares {
   }
 };
 
+inline constexpr double earth_radius = 6371.0088, half_turn = 3.141592653589793;
+
+// The way over the surface, between points on the globe whose squared gap is that.
+inline double arc_of(double square) {
+  return 2 * earth_radius * std::asin(lesser(1.0, std::sqrt(square) / (2 * earth_radius)));
+}
+
 struct Manhattan {
   MULTIDENDRO_INLINE Totals add(Totals sum, double x, double y, size_t) const {
     return {sum.first + std::abs(x - y), 0};

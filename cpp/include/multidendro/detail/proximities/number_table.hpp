@@ -51,10 +51,22 @@ class NumberTable final : public Proximities {
     }
     if (metric == Metric::spearman) rank_rows();
     if (metric == Metric::jensenshannon) turn_into_shares();
+    if (metric == Metric::haversine) put_on_the_globe();
     if (is_angle()) normalise(keeps_points);
   }
 
   NumberTable(const NumberTable&) = delete;
+
+  // The points of a table that can be indexed, in another order.
+  NumberTable(const NumberTable& table, Ids order)
+      : Proximities(order.size(), table.work(1) - 1),
+        cells_{nullptr, table.width()},
+        metric_(table.metric_),
+        p_(2) {
+    auto cells = on_huge_pages<double>(0, order.size() * width());
+    for (const Id id : order) cells.insert(cells.end(), table.row(id), table.row(id) + width());
+    own(std::move(cells));
+  }
 
   size_t width() const { return cells_.width; }
   bool is_wide() const { return width() > most_dimensions; }
@@ -170,6 +182,9 @@ class NumberTable final : public Proximities {
                                      : with_one_sum(Squares<false>{});
         if (is_extreme_) in_pairs([&](auto a, auto b, double& cell) { mend_squares(a, b, cell); });
         return;
+      case Metric::haversine:
+        in_panels(Squares<false>{});
+        return in_pairs([](auto, auto, double& cell) { cell = arc_of(cell); });
       case Metric::manhattan:
         return in_panels(Manhattan{});
       case Metric::maximum:
@@ -199,6 +214,7 @@ class NumberTable final : public Proximities {
 
   static size_t work_of(Metric metric, size_t width, double p) {
     if (metric == Metric::minkowski && p != 1 && p != 2 && p != infinity) return 20 + 2 * width;
+    if (metric == Metric::haversine) return 12;
     return metric == Metric::jensenshannon ? 1 + 3 * width : 1 + width / 8;
   }
 
@@ -233,6 +249,23 @@ class NumberTable final : public Proximities {
     std::vector<double> ranks(items() * width());
     for (size_t i = 0; i < items(); ++i) rank_cells(row(i), width(), &ranks[i * width()]);
     own(std::move(ranks));
+  }
+
+  void put_on_the_globe() {
+    require(width() == 2 && !has_gaps_, "haversine needs a latitude and a longitude in each row");
+    std::vector<double> points;
+    for (size_t i = 0; i < items(); ++i) {
+      const double north = row(i)[0], east = row(i)[1];
+      require(std::abs(north) <= 90, "a latitude must be from -90 to 90", north);
+      require(east >= -180 && east <= 360, "a longitude must be from -180 to 360", east);
+      // So that each place has one point, also at the poles and on the date line.
+      const double turn = (east >= 180 ? east - 360 : east) * (half_turn / 180);
+      const double ring = earth_radius * std::sin((90 - std::abs(north)) * (half_turn / 180));
+      points.insert(points.end(), {ring * std::cos(turn), ring * std::sin(turn),
+                                   earth_radius * std::sin(north * (half_turn / 180))});
+    }
+    cells_.width = 3, is_extreme_ = false;
+    own(std::move(points));
   }
 
   // A row of zeros has none, and becomes one of gaps.

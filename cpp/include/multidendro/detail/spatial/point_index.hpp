@@ -36,7 +36,8 @@ class PointIndex {
   }
 
   static std::optional<Norm> norm_of(Metric metric) {
-    if (metric == Metric::euclidean || metric == Metric::sqeuclidean) return Norm::squares;
+    if (metric == Metric::euclidean || metric == Metric::sqeuclidean || metric == Metric::haversine)
+      return Norm::squares;
     if (metric == Metric::manhattan) return Norm::sum;
     return metric == Metric::maximum ? std::optional(Norm::largest) : std::nullopt;
   }
@@ -74,6 +75,7 @@ class PointIndex {
 
   // It has the bits that the table gives.
   double distance(double total) const {
+    if (table_.metric() == Metric::haversine) return arc_of(total);
     return table_.metric() == Metric::euclidean ? std::sqrt(total) : total;
   }
 

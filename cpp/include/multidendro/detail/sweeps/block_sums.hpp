@@ -39,7 +39,8 @@ class RowSums {
  public:
   static constexpr size_t width = 1024;
 
-  explicit RowSums(const Linkage& linkage) : sums_(linkage.sums()) {
+  explicit RowSums(const Linkage& linkage)
+      : sums_(linkage.sums()), sign_(sums_ || linkage.pick({0, 1}) > 0 ? 1 : -1) {
     std::fill_n(coarse_, width, blank().coarse);
   }
 
@@ -55,7 +56,9 @@ class RowSums {
            size_t left, size_t skip, const double* distances, size_t count) {
     double* coarse = coarse_ + skip;
     if (!sums_) {
-      simd_for(count, [=](size_t c) { coarse[c] = greater(coarse[c], distances[c]); });
+      simd_for(count, [=, sign = sign_](size_t c) {
+        coarse[c] = greater(coarse[c], sign * distances[c]);
+      });
       return;
     }
     const size_t at = left + skip;
@@ -85,11 +88,12 @@ class RowSums {
   void settle(Side side, const TermRange& range, Sides others, const Bins* bins, size_t count,
               double* out) const {
     if (sums_) return sums_->settle(side, range, others, bins, count, out);
-    for (size_t c = 0; c < count; ++c) out[c] = bins[c].coarse;
+    for (size_t c = 0; c < count; ++c) out[c] = sign_ * bins[c].coarse;
   }
 
  private:
   const Summation* sums_;
+  double sign_;  // -1 for single linkage, whose minima are kept as maxima
   alignas(64) double coarse_[width];
   alignas(64) double fine_[width] = {};
   alignas(64) Bins both_[width];

@@ -41,6 +41,7 @@ class ListStore final : public Store {
         threshold_(listing.limit),
         horizon_(lesser(listing.limit, largest_double)),
         budget_(budget),
+        keeps_all_(linkage.sums() || listing.only_connects || listing.are_links),
         known_(on_huge_pages<Known>(sets.size(), 2 * sets.size())),
         spreads_(is_centroid(linkage) ? sets.size() : 0) {
     for (Id id = 0; id < sets.size(); ++id)
@@ -256,7 +257,7 @@ class ListStore final : public Store {
       // Under complete linkage, one long pair of children makes the whole pair long.
       targets_[kept] = target;
       prefetch(lists_.of(target).end());
-      kept += linkage_.sums() || !groups_.of.empty() || listed == children * step.groups[g].size();
+      kept += keeps_all_ || listed == children * step.groups[g].size();
     }
     targets_.resize(kept);
     const auto stays = [&](Id target) { return target < step.first_node; };
@@ -339,6 +340,7 @@ class ListStore final : public Store {
   PairLists lists_;
   double threshold_, horizon_;
   size_t budget_;
+  bool keeps_all_;  // the targets that any child lists
   std::vector<Known> known_;
   std::vector<double> spreads_;  // of a centroid's children, down to those that began the round
 

@@ -15,7 +15,9 @@ inline double total_beyond(double limit, const PointIndex& index, const WorkingS
   if (!(limit > 0)) return 0;
   constexpr double margin = 1 + 0x1p-20;
   const double distance = std::pow(limit, 1 / scale.exponent()) * margin;
-  const double total = index.table().metric() == Metric::euclidean ? distance * distance : distance;
+  const Metric metric = index.table().metric();  // an arc is no shorter than its chord
+  const double total =
+      metric == Metric::euclidean || metric == Metric::haversine ? distance * distance : distance;
   return greater(total, std::numeric_limits<double>::min());
 }
 
@@ -35,6 +37,7 @@ inline void set_typical_from_columns(const Proximities& source, Census& census) 
   }
   if (table.metric() == Metric::sqeuclidean) span *= span;
   const Census own = take_census(&span, 1);
+  if (table.metric() == Metric::haversine) census.extent.high = arc_of(infinity);
   census.exponents = own.exponents, census.counted = own.counted;
 }
 
@@ -74,8 +77,11 @@ inline Census collect_near_pairs(const PointIndex& index, const LeafDistances& l
   });
   Census totals;
   for (const Share& share : shares) totals += share.totals;
+  // On the globe, far too many pairs are nearly the furthest.
   const double most =
-      index.search_far_pairs(0, team.caller(), [](Id, Id, double total) { return total; });
+      index.table().metric() == Metric::haversine
+          ? infinity
+          : index.search_far_pairs(0, team.caller(), [](Id, Id, double total) { return total; });
   return {{index.distance(totals.extent.low), index.distance(most)}, index.distance(totals.least)};
 }
 
@@ -98,8 +104,9 @@ inline void collect_near_clusters(const Blocks& blocks, PairCollector& collector
     slack = greater(slack, 8 * epsilon * largest * static_cast<double>(width * sets.size_of(id)));
   }
   const bool are_squares = table.metric() == Metric::sqeuclidean;
-  const NumberTable centres(cells.data(), sets.size(), width,
-                            are_squares ? Metric::euclidean : table.metric(), 2);
+  const NumberTable centres(
+      cells.data(), sets.size(), width,
+      are_squares || table.metric() == Metric::haversine ? Metric::euclidean : table.metric(), 2);
   const PointIndex index(centres, first_ids(sets.size()), &team);
   for_each_band(
       team, "short pairs", sets.size(), 1000 * table.items(), [&](Id slot, Worker& worker) {

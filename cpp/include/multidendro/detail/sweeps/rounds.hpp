@@ -251,14 +251,9 @@ class Rounds {
     const auto coordinate = [&](Id row, size_t k) { return table.row(row)[k]; };
     const std::vector<Id> order = spatial_order(table.items(), table.width(), coordinate, &team_);
     const std::vector<double> weights = std::exchange(weights_, {});
-    sorted_cells_ = on_huge_pages<double>(0, table.items() * table.width());
-    for (const Id row : order) {
-      sorted_cells_.insert(sorted_cells_.end(), table.row(row), table.row(row) + table.width());
-      weights_.push_back(weights[row]);
-    }
+    for (const Id row : order) weights_.push_back(weights[row]);
     grown_.graft({}, order);
-    input_.read_from(
-        sorted_.emplace(sorted_cells_.data(), order.size(), table.width(), table.metric(), 2));
+    input_.read_from(sorted_.emplace(table, order));
   }
 
   // Stored or not, the distances have the same bits, so here the machine may decide.
@@ -280,7 +275,6 @@ class Rounds {
   Ties& ties_;
   LeafDistances& input_;
   const Proximities& source_;
-  std::vector<double> sorted_cells_;
   std::optional<NumberTable> sorted_;
   std::unique_ptr<Folded> folded_;
   LeafDistances* leaves_;  // the input, or the last folded matrix

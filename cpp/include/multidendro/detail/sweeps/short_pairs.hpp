@@ -47,7 +47,8 @@ struct Listing {
   bool is_capped = false;   // the next rung has too many
   double least = infinity;  // of the pairs that came, also if they had to be dropped
   bool only_connects = false;
-  bool is_whole = false;  // all other pairs are exactly at the limit
+  bool is_whole = false;   // all other pairs are exactly at the limit
+  bool are_links = false;  // the pairs are those that may merge, however far apart
 
   double share_of(size_t wanted) const {
     return lesser(1.0, static_cast<double>(pairs.size()) / static_cast<double>(wanted));
