@@ -20,7 +20,9 @@ def run(tool: str, *arguments: str | Path) -> None:
     print("+", tool, *arguments[:8], flush=True)
     path = f"{TOOLS}{os.pathsep}{os.environ['PATH']}"
     command = [shutil.which(tool, path=path) or tool, *arguments]
-    subprocess.run(command, cwd=ROOT, env=os.environ | {"PATH": path}, check=True)
+    # Without cached bytecode, each process that a test starts would compile pandas again.
+    own = {"PATH": path, "PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1"}
+    subprocess.run(command, cwd=ROOT, env=os.environ | own, check=True)
 
 
 def pip_install(*arguments: str) -> None:
@@ -79,7 +81,8 @@ def test_python() -> None:
     strict = "--config-settings=cmake.define.MULTIDENDRO_WERROR=ON"
     pip_install(strict, "-r", "ci/requirements.txt", ".[test]")
     lint()
-    run("python", "-m", "pytest", "--quiet", "--numprocesses=auto", "--maxprocesses=4")
+    spread = "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"
+    run("python", "-m", "pytest", "--quiet", *spread)
 
 
 def main() -> int:
