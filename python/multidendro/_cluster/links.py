@@ -47,7 +47,8 @@ def as_links(connectivity: Any, labels: pd.Index) -> Integers | None:
         ends = np.argwhere(values := array_numbers(as_array(given), "connectivity"))
     if np.isnan(values).any():
         raise ValueError("connectivity has a missing cell; write 0 where two items do not touch")
-    return ends.astype(np.int64) if places is None else places[ends]
+    links: Integers = ends.astype(np.int64) if places is None else places[ends]
+    return links
 
 
 def _of_file(path: Any, labels: pd.Index) -> Integers:
