@@ -19,6 +19,7 @@ from .._data.vectors import spread
 from .._read.api import opened, read_table
 from .._read.formats import table as tables
 from .._read.formats.shapes import Hints
+from .._read.formats.table_hints import TableHints
 from .._read.grid import find_columns
 from .._read.proximities import find_proximities, refuse_broken_matrix
 from .._read.sheet import Settings, Sheet
@@ -115,7 +116,7 @@ def _read_table(
     # Among alleles, a column that is wanted as a strip would be left out as no locus.
     text = [*options.text, *(options.strips if options.alleles else ())]
     loci: frozenset[str] = getattr(options, "loci", frozenset())
-    table = tables.read(sheet, _from_options(tables.TableHints, options, text=text, loci=loci))
+    table = tables.read(sheet, _from_options(TableHints, options, text=text, loci=loci))
     if may_be_matrix:
         refuse_broken_matrix(table)
     members = table.pop(options.members) if options.members in table.columns else None

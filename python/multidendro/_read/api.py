@@ -15,6 +15,7 @@ from .._data.condensed import KINDS
 from .._data.dist import Dist, dist_face
 from .formats import table
 from .formats.shapes import Hints
+from .formats.table_hints import TableHints
 from .guesses import FileError
 from .proximities import find_proximities
 from .sheet import Settings, Sheet
@@ -147,7 +148,7 @@ def read_table(
     >>> md.read_table(io.StringIO("id;size\\n007;1,5\\nNA;2")).to_dict()
     {'size': {'007': 1.5, 'NA': 2.0}}
     """
-    hints = table.TableHints(alleles, label_column, drop, text, min_called)
+    hints = TableHints(alleles, label_column, drop, text, min_called)
     with opened(path, Settings(header, sep, decimal, thousands, encoding, sheet, skip)) as file:
         return table.read(file, hints)
 

@@ -83,6 +83,27 @@ def warn_of_ids(grid: Grid, table: pd.DataFrame, guesses: Guesses) -> None:
         )
 
 
+def with_labels(table: pd.DataFrame, grid: Grid, label: int, guesses: Guesses) -> pd.DataFrame:
+    codes, labels = grid.cells.coded(grid.column(label))
+    index, may_repeat = pd.Index(labels, name=grid.names[label] or None), len(labels) < len(codes)
+    table.index = index.take(codes) if may_repeat else index
+    # A row of dashes under the header, say, has neither a label nor a value.
+    if not grid.cells.forms[grid.column(label)].all():
+        table = table[(table.index != "") | table.notna().any(axis=1).to_numpy()]
+    if may_repeat:
+        warn_of_repeats(table.index, guesses)
+    return table
+
+
+def warn_of_repeats(labels: pd.Index, guesses: Guesses) -> None:
+    if labels.has_duplicates:
+        guesses.warn(
+            f"some labels repeat: {show_some(labels[labels.duplicated()].unique())}. Each row is "
+            "an item all the same; "
+            + advise("if another column names them, use {}", "label_column")
+        )
+
+
 def _holds_names(grid: Grid, column: int, share: float, are_alleles: bool) -> bool:
     """Whether at least that share of a column is distinct, and most of that is words."""
     cells = grid.column(column)
