@@ -1,5 +1,6 @@
 """Other libraries' tables as pandas objects. None of those libraries is imported here."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -67,11 +68,26 @@ def _polars(data: Any) -> Any:
             if is_table and type(data.dtype).__name__ != "List"
             else _polars_column(data)
         )
-    return pd.DataFrame({x.name: _polars_column(x) for x in data.get_columns()}, copy=False)
+    flat = [_polars_column(field) for column in data.get_columns() for field in _fields(column)]
+    table = pd.DataFrame(dict(enumerate(flat)), copy=False)
+    table.columns = pd.Index([column.name for column in flat])
+    return table
+
+
+def _fields(column: Any) -> list[Any]:
+    """Those of a struct are columns, under the names that Arrow gives them."""
+    if type(column.dtype).__name__ != "Struct":
+        return [column]
+    fields = column.struct.unnest().get_columns()
+    return [x for field in fields for x in _fields(field.alias(f"{column.name}.{field.name}"))]
 
 
 def _polars_column(column: Any) -> pd.Series:
-    kind, values = type(column.dtype).__name__, column.to_numpy()
+    kind = type(column.dtype).__name__
+    if kind in ("Int128", "UInt128"):  # which NumPy lacks
+        whole = pd.Series(column.to_list(), name=column.name, dtype=object)
+        return whole if column.null_count() else whole.infer_objects()
+    values = column.to_numpy()
     if kind in ("Enum", "Categorical"):
         levels = column.dtype.categories.to_list() if kind == "Enum" else None
         values = pd.Categorical(values, levels, ordered=kind == "Enum")
@@ -88,6 +104,9 @@ def _arrow(data: Any) -> Any:
             data = getattr(data, load)()
     if not hasattr(data, "to_pandas"):
         return data
+    while hasattr(data, "schema") and any(str(x).startswith("struct<") for x in data.schema.types):
+        # A batch cannot be flattened, and pyarrow is loaded if it made the data.
+        data = sys.modules["pyarrow"].table(data).flatten()
     plain = data.to_pandas()
     if not any(map(_is_rounded_by_pandas, getattr(data, "columns", [data]))):
         return plain

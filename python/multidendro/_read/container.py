@@ -29,6 +29,10 @@ _BINARY = {
     "npy": rb"\x93NUMPY",
     "parquet": rb"PAR1\x15",
     "feather": rb"ARROW1\0|FEA1\0",
+    "arrow": rb"(?s)\xff{4}...\0",
+    # Before release 117 there is no name: the release, the byte order, and 1.
+    "stata": rb"<stata_dta>|[f-s][\x01\x02]\x01|f\0\x01\0",
+    "spss": rb"\$FL[23]@",
     "zip": rb"PK\x03\x04|PK\x05\x06",
 }
 _AS_CSV = "export the table as .csv"
@@ -37,11 +41,17 @@ _REFUSED = {
     rb"%PDF-": f"a PDF; {_AS_CSV} from the program that made it",
     rb"\{\\rtf": "rich text (RTF); save it as plain text",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": "a picture (PNG, JPEG, GIF or TIFF)",
-    rb"\x89HDF": "an HDF5 file, such as .h5ad or .biom; open it in Python and pass the table",
+    rb"\x89HDF": (
+        "an HDF5 file. If it is BIOM, make a table with 'biom convert -i FILE -o table.tsv "
+        "--to-tsv', whose columns are the samples, so transpose it to cluster those. If it is "
+        ".h5ad, pass anndata.read_h5ad(FILE) to hclust_multi in Python"
+    ),
+    rb"BCF[\x02\x04]": (
+        "BCF, one row a variant; for one row a sample, read the .raw file that "
+        "'plink2 --bcf FILE --allow-extra-chr --export A' writes"
+    ),
     rb"SQLite format 3": f"an SQLite database; {_AS_CSV}",
     rb"RD[XA][23]\n|[XA]\n\0\0\0[\2\3]": f"an R data file (.rds or .RData); {_AS_CSV}",
-    rb"\$FL[23]@": f"an SPSS file; {_AS_CSV}",
-    rb"<stata_dta>": f"a Stata file; {_AS_CSV}",
     rb"\0{12}\xc2\xea\x81\x60": f"a SAS file; {_AS_CSV}",
     rb"MATLAB \d\.\d MAT-file": f"a MATLAB file; {_AS_CSV}",
     rb"\x80[\x02-\x05]": f"a Python pickle, which could run any code; {_AS_CSV}",
@@ -64,7 +74,7 @@ DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, Run
 class Container:
     """Bytes that can be read from their start any number of times.
 
-    `kind` is "text", "xlsx", "npy", "parquet" or "feather".
+    `kind` is "text", "xlsx", or a key of `arrays.KINDS`.
     """
 
     def __init__(self, path: Any) -> None:

@@ -3,8 +3,10 @@
 import csv
 import io
 import re
+import zipfile
 from typing import IO, Any
 
+from .._base import memory
 from .._base.advice import advise
 from .._base.labels import show_some
 from .._base.spreadsheets import guarded
@@ -13,12 +15,15 @@ from .guesses import FileError
 from .text import Text
 
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
+# Strict Open XML is the usual kind under other names, which openpyxl does not know.
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/(?=main|relationships)")
+_USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 
 
 def sheet_as_text(container: Container, sheet: str | None) -> Text:
     try:
         with container.open() as stream:
-            rows = _rows(stream, sheet)
+            rows = _rows(_as_usual(stream), sheet)
     except FileError:
         raise
     except (*DAMAGE, LookupError, SyntaxError, ValueError, TypeError, AttributeError) as error:
@@ -26,9 +31,23 @@ def sheet_as_text(container: Container, sheet: str | None) -> Text:
     first = min((min(row) for row in rows if row), default=0)
     last = max((max(row) for row in rows if row), default=0)
     text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    # A cell is quoted only for the line ends that are named here.
+    writer = csv.writer(text, delimiter="\t", lineterminator="\r\n")
     writer.writerows([row.get(at, "") for at in range(first, last + 1) if row] for row in rows)
     return Text.of(text.getvalue().encode())
+
+
+def _as_usual(stream: IO[bytes]) -> IO[bytes]:
+    with zipfile.ZipFile(stream) as archive:
+        if "_rels/.rels" not in archive.namelist() or not _STRICT.search(
+            archive.read("_rels/.rels")
+        ):
+            return stream
+        memory.require(3 * sum(x.file_size for x in archive.infolist()), "reading the file")
+        with zipfile.ZipFile(usual := io.BytesIO(), "w") as copy:
+            for name in set(archive.namelist()):
+                copy.writestr(name, _STRICT.sub(_USUAL, archive.read(name)))
+    return usual
 
 
 def _visible_sheets(stream: IO[bytes], wanted: str | None, *, values: bool) -> dict[str, Any]:

@@ -168,3 +168,22 @@ def test_large_labels_of_pairs_stay_apart():
     a, b, c = 2**60, 2**60 + 1, 2**60 + 2
     pairs = pa.table({"i": pa.array([a, a, b], "uint64"), "j": [b, c, c], "d": [1, 2, 3]})
     assert md.Dist.from_pairs(pairs).labels.tolist() == [a, b, c]
+
+
+@pytest.mark.parametrize("make", [pl.DataFrame, pa.table, pa.RecordBatch.from_pydict])
+def test_the_fields_of_a_struct_are_columns(make):
+    places = [{"x": 1, "in": {"town": "a"}}, None, {"x": 9, "in": {"town": "b"}}]
+    flat = pd.DataFrame({"z": [1, 2, 4], "at.x": [1, None, 9], "at.in.town": ["a", None, "b"]})
+    found, expected = (
+        md.dist(x, "gower", weights={"at.in.town": 3})[:].tolist()
+        for x in (make({"z": [1, 2, 4], "at": places}), flat)
+    )
+    assert found == expected
+
+
+@pytest.mark.parametrize("origin", [0, 2**100])
+def test_integers_of_128_bits(origin):
+    column = pl.Series("x", [origin, origin + 1, origin + 5], dtype=pl.Int128)
+    assert md.dist(column.to_frame())[:].tolist() == [1, 5, 4]
+    gapped = pl.DataFrame({"x": column.extend_constant(None, 1), "y": [1] * 4})
+    assert md.dist(gapped, "mismatch")[:].tolist() == [1, 1, 0, 1, 0, 0]

@@ -6,10 +6,12 @@ import io
 import lzma
 import tarfile
 import zipfile
+from decimal import Decimal
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 from pyarrow import feather, parquet
@@ -69,7 +71,8 @@ def test_compression_is_told_by_content(name, is_kept, monkeypatch):
         (zipped({"mimetype": b"x", "content.xml": b"<a/>"}), r"\.ods"),
         (zipped({"a.csv": TABLE, "b.csv": TABLE}), "holds 2 files"),
         (b"%PDF-1.7\n", "PDF"),
-        (b"\x89HDF\r\n\x1a\n", "HDF5"),
+        (b"\x89HDF\r\n\x1a\n", "HDF5.*biom convert.*read_h5ad"),
+        (gzip.compress(b"BCF\2\2"), "BCF.*plink"),
         (gzip.compress(b"X\n\0\0\0\3"), "R data"),
         (gzip.compress(tarred()), "tar archive"),
         (b"\x80\x04\x95", "pickle"),
@@ -172,3 +175,99 @@ def test_where_chunks_end_changes_nothing(size, encoding, monkeypatch):
     assert expected.shape == (3, 2)
     monkeypatch.setattr(container, "CHUNK", size)
     assert md.read_table(io.BytesIO(text.encode(encoding))).equals(expected)
+
+
+def as_file(table, write=parquet.write_table):
+    write(pa.table(table), stream := io.BytesIO())
+    return io.BytesIO(stream.getvalue())
+
+
+def write_stream(table, sink):
+    with pa.ipc.new_stream(sink, table.schema) as writer:
+        writer.write_table(table)
+
+
+@pytest.mark.parametrize("write", [parquet.write_table, feather.write_feather, write_stream])
+@pytest.mark.parametrize("rows", [[3, 0, 4], slice(2, None)])
+def test_the_row_numbers_of_a_filtered_frame_give_way_to_labels(rows, write):
+    frame = pd.DataFrame({"id": range(11, 16), "x": np.arange(5) / 2, "city": list("abcde")})
+    frame = frame.iloc[rows]
+    for columns, label in {("id", "x"): "id", ("x", "city"): "city"}.items():
+        table = md.read_table(as_file(frame[list(columns)], write))
+        assert table.to_dict() == frame.set_index(label)[["x"]].to_dict()
+    assert md.read_table(as_file(frame[["x"]], write)).index.tolist() == frame.index.tolist()
+    assert md.read_table(as_file(frame.set_index("id"), write)).columns.tolist() == ["x", "city"]
+
+
+def test_an_id_among_typed_columns():
+    columns = {"x": [1.5, 2, 2], "user_id": [7, 3, 9]}
+    with pytest.warns(md.DataWarning, match="drop='user_id'"):
+        assert md.read_table(as_file(columns)).shape == (3, 2)
+    assert md.read_table(as_file(columns), drop="user_id").shape == (3, 1)
+
+
+def test_decimals():
+    values = [Decimal(x) for x in ("0.1", "0.2", "0.3")]
+    pairs = {"a": ["a", "a", "b"], "b": ["b", "c", "c"], "d": values}
+    assert md.read_dist(as_file(pairs))[:].tolist() == [0.1, 0.2, 0.3]
+    square = {name: [Decimal(x) / 10 for x in row] for name, row in zip("abc", SQUARE, strict=True)}
+    for columns in (square, {"id": list("abc")} | square):
+        assert md.read_dist(as_file(columns))[:].tolist() == [0.1, 0.2, 0.3]
+
+
+def test_which_column_holds_the_values_of_typed_pairs():
+    ends = {"a": ["a", "a", "b"], "b": ["b", "c", "c"]}
+    pairs = ends | {"sites": [9, 8, 7], "d": [1, 2, 3]}
+    with pytest.warns(md.DataWarning, match="'sites' was taken.*not 'd'.*columns="):
+        assert md.read_dist(as_file(pairs))[:].tolist() == [9, 8, 7]
+    assert md.read_dist(as_file(pairs), columns=("a", "b", "d"))[:].tolist() == [1, 2, 3]
+    with pytest.raises(ValueError, match="no column of numbers"):
+        md.read_dist(as_file(ends))
+
+
+@pytest.mark.parametrize("write", ["write_parquet", "write_ipc", "write_ipc_stream"])
+def test_the_types_of_polars(write):
+    def through(frame):
+        getattr(frame, write)(stream := io.BytesIO())
+        return md.read_table(io.BytesIO(stream.getvalue()))
+
+    nested = pl.DataFrame({"id": ["a", "b"], "at": [{"x": 1, "y": 2}, {"x": 4, "y": 6}]})
+    assert through(nested).to_dict("list") == {"at.x": [1, 4], "at.y": [2, 6]}
+    wide = pl.DataFrame({"x": pl.Series([1, 5], dtype=pl.Int128)})
+    with pytest.raises(ValueError, match=r"128-bit.*cast it to Int64"):
+        through(wide)
+    assert through(wide.cast(pl.Int64))["x"].tolist() == [1, 5]
+
+
+def workbook_parts(rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(stream := io.BytesIO())
+    with zipfile.ZipFile(stream) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_a_strict_workbook():
+    parts = workbook_parts([["id", "x"], ["a", 1.5], ["b", 2]])
+    for old, new in {
+        b"schemas.openxmlformats.org/spreadsheetml/2006": b"purl.oclc.org/ooxml/spreadsheetml",
+        b"schemas.openxmlformats.org/officeDocument/2006": b"purl.oclc.org/ooxml/officeDocument",
+        b"<workbook ": b'<workbook conformance="strict" ',
+        b"<workbookPr/": b'<workbookPr dateCompatibility="0"/',
+    }.items():
+        parts = {name: part.replace(old, new) for name, part in parts.items()}
+    assert md.read_table(io.BytesIO(zipped(parts)))["x"].to_dict() == {"a": 1.5, "b": 2}
+
+
+def test_a_carriage_return_in_a_workbook_stays_in_its_label():
+    parts = workbook_parts([["id", "x"], ["a_x000D_b", 1], ["c_x000D_", 2], ["d", 3]])
+    table = md.read_table(io.BytesIO(zipped(parts)))
+    assert [label.split() for label in table.index] == [["a", "b"], ["c"], ["d"]]
+
+
+def test_the_way_out_of_biom():
+    # As `biom convert --to-tsv` writes it.
+    text = "# Constructed from biom file\n#OTU ID\ts1\ts2\ts3\n11\t0.0\t3.0\t1.0\n52\t4.0\t0.0\t1.0"
+    table = md.read_table(io.StringIO(text)).T
+    assert table.to_dict("index")["s1"] == {"11": 0, "52": 4}

@@ -5,6 +5,7 @@ import io
 import random
 import traceback
 import warnings
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -56,11 +57,15 @@ def test_text(path):
     read_damaged(path.read_bytes(), 8)
 
 
-@pytest.mark.parametrize("form", ["npy", "parquet", "feather", "excel", "gzip"])
+@pytest.mark.parametrize("form", ["npy", "parquet", "feather", "excel", "stata", "gzip"])
 def test_binary(form):
     stream, frame = io.BytesIO(), pd.DataFrame(1 - np.eye(3), columns=list("abc"))
     if form == "npy":
         np.save(stream, frame.to_numpy())
+    elif form == "stata":
+        frame.to_stata(
+            stream, value_labels={"a": {0: "no", 1: "yes"}}, time_stamp=datetime(2020, 1, 1)
+        )
     elif form == "gzip":
         stream.write(gzip.compress(frame.to_csv().encode(), mtime=0))
     else:

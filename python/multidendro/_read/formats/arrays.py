@@ -1,4 +1,4 @@
-"""Binary files that hold one array or table: NumPy's, Parquet and Feather."""
+"""Binary files that hold one array or table: NumPy's, Arrow's, Stata's and SPSS's."""
 
 import io
 import math
@@ -8,19 +8,29 @@ import numpy as np
 import pandas as pd
 
 from ..._base import memory
+from ..._base.advice import advise
+from ..._base.labels import show, show_some
 from ..._base.types import Array
 from ..._data.dist import as_condensed
 from ..._data.foreign import as_native
 from ..._data.pairs import condense_pairs
 from ..._data.square import Square
-from ..container import Container
 from ..grid import find_columns
-from ..guesses import FileError
+from ..guesses import FileError, Guesses
 from ..limits import check_unpacked
 from ..sheet import Sheet
+from . import surveys
 from .shapes import IF_OBSERVATIONS, Found, Hints, NoMatrixError
+from .value_labels import Variable, decoded
 
-KINDS = {"npy": "NumPy array", "parquet": "Parquet table", "feather": "Feather table"}
+KINDS = {
+    "npy": "NumPy array",
+    "parquet": "Parquet table",
+    "feather": "Feather table",
+    "arrow": "Arrow stream",
+    "stata": "Stata table",
+    "spss": "SPSS table",
+}
 _LONGEST_HEADER = 2**17
 
 
@@ -29,21 +39,21 @@ def recognises(sheet: Sheet, hints: Hints) -> bool:
 
 
 def read(sheet: Sheet, hints: Hints) -> Found:
-    name, table = KINDS[sheet.container.kind], load(sheet.container)
+    name, table = KINDS[sheet.container.kind], load(sheet)[0]
     if isinstance(table, np.ndarray) and table.ndim == 1:
         return Found(f"condensed {name}", as_condensed(table, "distance"))
+    has_text = False
     if isinstance(table, pd.DataFrame):
-        texts = [at for at, dtype in enumerate(table.dtypes) if dtype.kind not in "biuf"]
+        others = [at for at, dtype in enumerate(table.dtypes) if dtype.kind not in "biuf"]
+        texts = [at for at in others if pd.api.types.infer_dtype(table.iloc[:, at]) != "decimal"]
+        is_labelled = texts == [0] and table.shape[1] == len(table) + 1
+        is_square = is_labelled or (not texts and table.shape[1] == len(table))
         is_asked = hints.columns is not None or hints.layout == "pairs"
-        if is_asked or (texts[:2] == [0, 1] and not hints.may_be_table):
-            numbers = [at for at in range(2, table.shape[1]) if at not in texts]
-            columns = find_columns(hints.columns or [0, 1, *numbers[:1]], table.columns.tolist())
-            kind = hints.kind or "distance"
-            pairs = condense_pairs(table.iloc[:, columns], kind, hints.symmetrize, hints.fill)
-            return Found(f"{name} of pairs", pairs)
-        if texts == [0] and table.shape[1] == len(table) + 1:
+        if is_asked or (others[:2] == [0, 1] and not is_square and not hints.may_be_table):
+            return _pairs(name, table, set(texts), hints)
+        has_text = bool(texts) and not is_labelled
+        if is_labelled:
             table = table.set_index(table.columns[0])
-    has_text = isinstance(table, pd.DataFrame) and any(x.kind not in "biuf" for x in table.dtypes)
     if table.shape[0] != table.shape[1] or len(table) == 0 or has_text:
         raise NoMatrixError(
             f"the {name} of {table.shape[0]:,} rows and {table.shape[1]:,} columns is no square "
@@ -52,12 +62,41 @@ def read(sheet: Sheet, hints: Hints) -> Found:
     return Found(f"square {name}", Square(table), is_plain_square=True)
 
 
-def load(container: Container) -> Array | pd.DataFrame:
+def _pairs(name: str, table: pd.DataFrame, texts: set[int], hints: Hints) -> Found:
+    names, guesses = table.columns.tolist(), Guesses()
+    numbers = [at for at in range(2, len(names)) if at not in texts]
+    if not hints.columns and not numbers:
+        raise FileError(
+            f"the {name} has no column of numbers after its first two, as a list of pairs has; "
+            + advise("name the two labels and the value with {}. ", "columns")
+            + IF_OBSERVATIONS
+        )
+    if not hints.columns and numbers[1:]:
+        guesses.warn(
+            f"column {show(names[numbers[0]])} was taken for the pairs' values, and not "
+            f"{show_some([names[at] for at in numbers[1:]])}; "
+            + advise("choose with {}", ("columns", (*names[:2], names[numbers[0]])))
+        )
+    columns = find_columns(hints.columns, names) if hints.columns else [0, 1, numbers[0]]
+    kind = hints.kind or "distance"
+    pairs = condense_pairs(table.iloc[:, columns], kind, hints.symmetrize, hints.fill)
+    return Found(f"{name} of pairs", pairs, guesses=guesses)
+
+
+def load(sheet: Sheet) -> tuple[Array | pd.DataFrame, list[Variable]]:
+    """With what a survey's file says of its columns."""
+    container, kind = sheet.container, sheet.container.kind
     memory.require(2 * container.size, "reading the file")
     content = bytearray()  # which an array can use as it is
     for chunk in container.chunks():
         content += chunk
-    return _numpy(content) if container.kind == "npy" else _arrow(content, container.kind)
+    if kind == "stata":
+        variables = surveys.stata(content)
+    elif kind == "spss":
+        variables = surveys.spss(content, sheet.settings.encoding)
+    else:
+        return _numpy(content) if kind == "npy" else _arrow(content, kind), []
+    return pd.DataFrame({x.codes.name: decoded(x) for x in variables}), variables
 
 
 def _numpy(content: bytearray) -> Array:
@@ -89,11 +128,13 @@ def _arrow(content: bytearray, kind: str) -> pd.DataFrame:
         from pyarrow import feather, parquet
     except ImportError:
         raise FileError(
-            f"reading a {KINDS[kind]} needs pyarrow: install the 'arrow' extra"
+            f"reading the {KINDS[kind]} needs pyarrow: install the 'arrow' extra"
         ) from None
     try:
         if kind == "feather":
             table = feather.read_table(pa.BufferReader(content))
+        elif kind == "arrow":
+            table = pa.ipc.open_stream(pa.BufferReader(content)).read_all()
         else:
             file = parquet.ParquetFile(pa.BufferReader(content))
             groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
@@ -102,9 +143,15 @@ def _arrow(content: bytearray, kind: str) -> pd.DataFrame:
             check_unpacked(size, len(content))
             memory.require(2 * size, "reading the file")
             table = file.read()
+        table.validate(full=True)  # damaged offsets would be followed out of the buffer
         frame: pd.DataFrame = as_native(table)
     except (FileError, MemoryError):
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
+        if "more than 64 bits" in str(error):
+            raise FileError(
+                f"the {KINDS[kind]} has a column of 128-bit integers, which pyarrow cannot read; "
+                "in polars, cast it to Int64, or to String if it holds ids, and write it again"
+            ) from None
         raise FileError(f"the {KINDS[kind]} is damaged ({str(error)[:80]})") from None
     return frame
