@@ -113,6 +113,23 @@ void bind_tables(py::module_& module) {
   bind_code_table<std::uint8_t, std::uint16_t, std::uint32_t>(module);
 }
 
+py::object aligned_table(const Array<std::uint8_t>& codes, size_t sites,
+                         const Array<std::int64_t>& starts, const Array<std::int32_t>& places,
+                         const Array<Word>& words, Count count) {
+  const std::int64_t* end = starts.data() + starts.size();
+  const auto is_inside = [&](std::int32_t place) {
+    return static_cast<size_t>(place) < blocks_of(sites, 64);
+  };
+  require(starts.size() == codes.shape(0) + 1 && starts.data()[0] == 0 &&
+              std::is_sorted(starts.data(), end) &&
+              end[-1] <= lesser(places.size(), words.size()) &&
+              std::all_of(places.data(), places.data() + places.size(), is_inside),
+          "the gaps do not fit the alignment");
+  return make_source(py::make_tuple(codes, starts, places, words), compiled::aligned_table,
+                     codes.data(), extent(codes, 0), extent(codes, 1),
+                     Gaps{sites, starts.data(), places.data(), words.data()}, count);
+}
+
 py::object pair_list(const Array<std::int64_t>& places, const Array<double>& values, size_t items,
                      double fill) {
   require(places.size() == values.size(), "each pair needs one value");
@@ -190,6 +207,7 @@ void bind_proximities(py::module_& module) {
   bind_condensed<double, float, std::int8_t, std::uint8_t, std::int16_t, std::uint16_t,
                  std::int32_t, std::uint32_t, std::int64_t, std::uint64_t>(module);
   bind_tables(module);
+  module.def("aligned_table", &aligned_table);
   module.def("pair_list", &pair_list);
   module.def("cophenetic", &cophenetic);
   module.def("select", &select);

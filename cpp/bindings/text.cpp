@@ -5,6 +5,63 @@
 
 namespace multidendro::bindings {
 
+namespace {
+
+using Places = Array<std::int64_t>;
+
+std::string_view word_of(const text::Scanner& scanner, std::int64_t number) {
+  if (static_cast<size_t>(number) >= scanner.words().size()) throw py::index_error();
+  return scanner.words()[static_cast<size_t>(number)];
+}
+
+py::list spelled(const text::Scanner& scanner, const Places& numbers) {
+  py::list words(numbers.size());
+  for (size_t at = 0; at < words.size(); ++at) words[at] = word_of(scanner, numbers.data()[at]);
+  return words;
+}
+
+// As Arrow keeps strings: where each starts, and all their bytes.
+py::tuple packed(const text::Scanner& scanner, const Places& numbers) {
+  const std::int64_t* number = numbers.data();
+  const py::ssize_t count = numbers.size();
+  Places starts(count + 1);
+  std::int64_t* start = starts.mutable_data();
+  start[0] = 0;
+  for (py::ssize_t at = 0; at < count; ++at)
+    start[at + 1] = start[at] + static_cast<std::int64_t>(word_of(scanner, number[at]).size());
+  Array<std::uint8_t> letters(start[count]);
+  auto* to = reinterpret_cast<char*>(letters.mutable_data());
+  for (py::ssize_t at = 0; at < count; ++at)
+    to += word_of(scanner, number[at]).copy(to, ~size_t{0});
+  return py::make_tuple(starts, letters);
+}
+
+// Codes from 0 for those cells, and the word of each code; None unless they all hold text.
+py::object coded_words(const Array<std::uint8_t>& forms, const Array<double>& values,
+                       const Places& cells, py::ssize_t words) {
+  const std::int64_t* cell = cells.data();
+  const py::ssize_t count = cells.size();
+  const auto size = static_cast<size_t>(std::min(forms.size(), values.size()));
+  // NumPy's zeros cost nothing until they are used.
+  Array<std::uint32_t> known = py::module_::import("numpy").attr("zeros")(words, "u4");
+  Places codes(count), distinct(std::min(count, words));
+  std::int64_t *code = codes.mutable_data(), *word_at = distinct.mutable_data();
+  std::uint32_t *code_after = known.mutable_data(), found = 0;
+  const std::uint8_t* form = forms.data();
+  const double* value = values.data();
+  for (py::ssize_t at = 0; at < count; ++at) {
+    if (static_cast<size_t>(cell[at]) >= size) throw py::index_error();
+    if (text::Form{form[cell[at]]} != text::Form::text) return py::none();
+    const auto word = static_cast<py::ssize_t>(value[cell[at]]);
+    if (word < 0 || word >= words) throw py::index_error();
+    if (code_after[word] == 0) word_at[found] = word, code_after[word] = ++found;
+    code[at] = code_after[word] - 1;
+  }
+  return py::make_tuple(codes, distinct[py::slice(0, found, 1)]);
+}
+
+}  // namespace
+
 void bind_text(py::module_& module) {
   using namespace text;
   static const py::handle scan_error =
@@ -27,24 +84,24 @@ void bind_text(py::module_& module) {
             first_words, wanted ? std::optional(to_vector(*wanted)) : std::nullopt);
       }))
       // It keeps the GIL, which Python's own parser of numbers needs; chunks are short.
-      .def("feed", [](Scanner& scanner, std::string_view chunk, bool is_last) {
-        const Batch& batch = scanner.feed(chunk, is_last);
-        py::list words(scanner.words().size() - batch.first_word);
-        for (size_t at = 0; at < words.size(); ++at) {
-          const std::string_view word = scanner.words()[batch.first_word + at];
-          words[at] = py::str(word.data(), word.size());
-        }
-        const auto of_rows = [&](auto field) {
-          Array<std::decay_t<decltype(Row{}.*field)>> values(
-              static_cast<py::ssize_t>(batch.rows.size()));
-          auto* to = values.mutable_data();
-          for (const Row& row : batch.rows) *to++ = row.*field;
-          return values;
-        };
-        return py::make_tuple(words, to_array(batch.values), to_array(batch.forms),
-                              of_rows(&Row::line), of_rows(&Row::width), of_rows(&Row::filled),
-                              of_rows(&Row::after_gap), of_rows(&Row::is_marked));
-      });
+      .def("feed",
+           [](Scanner& scanner, std::string_view chunk, bool is_last) {
+             const Batch& batch = scanner.feed(chunk, is_last);
+             const auto of_rows = [&](auto field) {
+               Array<std::decay_t<decltype(Row{}.*field)>> values(
+                   static_cast<py::ssize_t>(batch.rows.size()));
+               auto* to = values.mutable_data();
+               for (const Row& row : batch.rows) *to++ = row.*field;
+               return values;
+             };
+             return py::make_tuple(to_array(batch.values), to_array(batch.forms),
+                                   of_rows(&Row::line), of_rows(&Row::width), of_rows(&Row::filled),
+                                   of_rows(&Row::after_gap), of_rows(&Row::is_marked));
+           })
+      .def("__len__", [](const Scanner& scanner) { return scanner.words().size(); })
+      .def("spelled", &spelled)
+      .def("packed", &packed);
+  module.def("coded_words", &coded_words);
 }
 
 }  // namespace multidendro::bindings

@@ -13,6 +13,7 @@ from ._base.checks import check_number, check_whole
 from ._base.errors import TieWarning, warn
 from ._cluster.job import Job
 from ._cluster.methods import KEYWORDS, find_linkage
+from ._data.alignment import Alignment, is_alignment
 from ._data.compact import Compact
 from ._data.condensed import Condensed
 from ._data.dist import Dist, dist_record
@@ -222,10 +223,14 @@ class MultiClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             X = X.to_frame() if isinstance(X, pd.Series) and holds_vectors(X) else X
             X = (
                 as_observations(X, self.metric)
-                if isinstance(X, pd.DataFrame) and X.size
+                if isinstance(X, pd.DataFrame) and (X.size or is_alignment(X))
                 else as_sparse_rows(X)
             )
-        takes_anything = self.metric in _ANY_DTYPE
+        if isinstance(X, Alignment):
+            if reset:  # new sequences vary at other sites
+                validate_data(self, X.values, skip_check_array=True)
+            return X
+        takes_anything = self.metric in _ANY_DTYPE or is_alignment(X)
         if isinstance(X, Compact):
             header = X.take([]).dense()
             is_named = not isinstance(X.columns, pd.RangeIndex)  # names are checked one by one

@@ -7,6 +7,7 @@
 
 #include <multidendro/detail/pair_group/data_order.hpp>
 #include <multidendro/detail/pair_group/pair_group.hpp>
+#include <multidendro/detail/proximities/aligned_table.hpp>
 #include <multidendro/detail/proximities/code_table.hpp>
 #include <multidendro/detail/sweeps/setup.hpp>
 #include <multidendro/detail/trees/cophenetic.hpp>
@@ -23,6 +24,7 @@ template <class Number>
 Source condensed(const Number* values, size_t items);
 template <class Code>
 Source code_table(const Code* codes, size_t rows, size_t width, Count count);
+Source aligned_table(const std::uint8_t* codes, size_t rows, size_t width, Gaps gaps, Count count);
 template <class Number>
 Source number_table(const Number* cells, size_t rows, size_t width, Metric metric, double p);
 template <class Number>

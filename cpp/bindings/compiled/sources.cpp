@@ -37,6 +37,10 @@ template Source code_table(const std::uint8_t*, size_t, size_t, Count);
 template Source code_table(const std::uint16_t*, size_t, size_t, Count);
 template Source code_table(const std::uint32_t*, size_t, size_t, Count);
 
+Source aligned_table(const std::uint8_t* codes, size_t rows, size_t width, Gaps gaps, Count count) {
+  return std::make_unique<AlignedTable>(codes, rows, width, gaps, count == Count::hamming);
+}
+
 template <class Number>
 Source number_table(const Number* cells, size_t rows, size_t width, Metric metric, double p) {
   return std::make_unique<NumberTable>(cells, rows, width, metric, p);

@@ -5,9 +5,12 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <cstdint>
 #include <string>
 #include <string_view>
+
+#include <multidendro/detail/base/simd.hpp>
 
 namespace multidendro::text {
 
@@ -44,32 +47,33 @@ inline bool parse_exactly(std::string_view cell, double& value) {
 #endif
 }
 
-// Whole numbers that a double might round stay text.
-inline Number read_number(std::string_view cell) {
-  const char *at = cell.data(), *end = at + cell.size();
-  const char sign = *at == '-' || *at == '+' ? *at++ : '\0';
-  const char* first = at;
+// The number at `at`, which is moved past it. The text must end with what is no part of one. Whole
+// numbers that a double might round stay text.
+MULTIDENDRO_INLINE inline Number read_number(const char*& at, bool may_have_comma) {
+  const char sign = *at;
+  const bool has_sign = (sign == '-') | (sign == '+');
+  const char* first = at += has_sign;
   std::uint64_t digits = 0;
   const auto read_digits = [&](std::uint64_t& into) {
     const char* from = at;
-    for (; at != end && *at >= '0' && *at <= '9'; ++at) {
+    for (; *at >= '0' && *at <= '9'; ++at) {
       into = 10 * into + static_cast<std::uint64_t>(*at - '0');
     }
     return at - from;
   };
 
   const auto before = read_digits(digits);
-  const char mark = at != end && (*at == '.' || *at == ',') ? *at++ : '\0';
+  const char mark = *at == '.' || (*at == ',' && may_have_comma) ? *at++ : '\0';
   const auto after = read_digits(digits);
   if (before + after == 0) return {};
-  const bool has_exponent = at != end && (*at == 'e' || *at == 'E');
+  const bool has_exponent = *at == 'e' || *at == 'E';
   if (has_exponent) {
-    if (++at != end && (*at == '-' || *at == '+')) ++at;
+    if (*++at == '-' || *at == '+') ++at;
     std::uint64_t power = 0;
     const auto length = read_digits(power);
     if (length == 0 || length > 3) return {};
   }
-  if (at != end || (!mark && !has_exponent && before > 15)) return {};
+  if (!mark && !has_exponent && before > 15) return {};
 
   static constexpr double tens[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                     1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
@@ -77,13 +81,13 @@ inline Number read_number(std::string_view cell) {
   if (!has_exponent && before + after <= 15) {
     // Both are exact, so the quotient is correctly rounded.
     number.value = static_cast<double>(digits) / tens[after];
-  } else if (!parse_exactly({first, static_cast<size_t>(end - first)}, number.value)) {
+  } else if (!parse_exactly({first, static_cast<size_t>(at - first)}, number.value)) {
     return {};
   }
-  if (sign == '-') number.value = -number.value;
+  number.value = std::copysign(number.value, 0.5 - (sign == '-'));  // with no branch
 
   const bool may_group = !has_exponent && after == 3 && before >= 1 && before <= 3 && *first != '0';
-  const bool is_odd = sign == '+' || (*first == '0' && cell.size() > 1);
+  const bool is_odd = sign == '+' || (*first == '0' && (has_sign || before > 1));
   number.form = mark == '.'    ? (may_group ? Form::point_or_group : Form::point)
                 : mark == ','  ? (may_group ? Form::comma_or_group : Form::comma)
                 : has_exponent ? Form::exponent

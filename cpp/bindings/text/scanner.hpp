@@ -4,8 +4,10 @@
 // need each cell's kind and line before anything is known about their columns.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -41,7 +43,6 @@ struct Batch {
   std::vector<double> values;  // of text, its place among the words
   std::vector<std::uint8_t> forms;
   std::vector<Row> rows;
-  size_t first_word = 0;  // of those that are new
 };
 
 class Scanner {
@@ -50,7 +51,7 @@ class Scanner {
   Scanner(Dialect dialect, const std::vector<std::string>& first_words,
           std::optional<std::vector<std::int64_t>> wanted)
       : dialect_(std::move(dialect)), wanted_(std::move(wanted)) {
-    for (const std::string& word : first_words) words_.add(word);
+    dictionary_.add(first_words, [](size_t, size_t) {});
     for (const char c : std::string_view(" \t\v\f\x1a")) kind_[index(c)] = space | blank;
     for (const char c : std::string_view(",;|\"")) kind_[index(c)] = blank;
     for (const char c : dialect_.separators) kind_[index(c)] = stop | blank;
@@ -58,31 +59,41 @@ class Scanner {
       if (dialect_.runs && (kind & (space | stop))) kind = space | stop | blank;
     }
     kind_[index('\n')] = kind_[index('\r')] = kind_[0] = stop;
+    const std::string& separators = dialect_.separators;
+    has_plain_cells_ = !wanted_ && (separators == "," || separators == ";" || separators == "\t");
   }
 
-  const Dictionary& words() const { return words_; }
+  const Words& words() const { return dictionary_.words(); }
 
   // The rows that are complete with this chunk.
   const Batch& feed(std::string_view chunk, bool is_last) {
     batch_.values.clear(), batch_.forms.clear(), batch_.rows.clear();
-    batch_.first_word = words_.size();
     pending_.append(chunk);
     if (is_last) pending_ += "\n\n";
-    if (!is_last && pending_.size() < 2 * unfinished_) return batch_;
-    const char *from = pending_.data(), *end = from + pending_.size();
+    if (!is_last && pending_.size() < std::min(2 * unfinished_, dialect_.longest_line))
+      return batch_;
+    const size_t size = pending_.size();
+    const char *from = pending_.append(8, '\0').data(), *end = from + size;  // to read past the end
     // Every loop stops at a line end, so the text is cut after the last one.
     if (end != from && end[-1] == '\r') --end;
     while (end != from && !is_line_end(end[-1])) --end;
     for (at_ = from, end_ = end; at_ != end_ && read_line();) {
     }
     if (is_last && at_ != end_) throw ScanError{Flaw::open_quote, line_};
-    pending_.erase(0, static_cast<size_t>(at_ - from));
+    look_up();
+    pending_.erase(size).erase(0, static_cast<size_t>(at_ - from));
     unfinished_ = pending_.size();
     if (unfinished_ > dialect_.longest_line) throw ScanError{Flaw::long_line, line_};
     return batch_;
   }
 
  private:
+  struct Text {
+    const char* start;
+    size_t size, cell;
+    operator std::string_view() const { return {start, size}; }
+  };
+
   static constexpr std::uint8_t space = 1, stop = 2, blank = 4;
 
   static size_t index(char c) { return static_cast<unsigned char>(c); }
@@ -90,7 +101,9 @@ class Scanner {
   bool is(std::uint8_t kind, char c) const { return (kind_[index(c)] & kind) != 0; }
 
   void pass(std::uint8_t kind) {
-    while (is(kind, *at_)) ++at_;
+    const char* at = at_;  // which no store can change
+    while (is(kind, *at)) ++at;
+    at_ = at;
   }
 
   void pass_line() {
@@ -115,34 +128,73 @@ class Scanner {
       return true;
     }
     const char* start = at_;
-    const size_t kept = batch_.forms.size(), next_wanted = next_wanted_;
+    const size_t kept = batch_.forms.size(), texts = texts_.size(), next_wanted = next_wanted_;
     pass(space);
     is_marked_ = *at_ == '#';
     breaks_ = 0;
     std::int64_t width = 0, filled = 0;
     for (bool more = true; more;) {
-      const std::optional<std::string_view> cell = read_cell();
-      if (!cell) {
-        at_ = start, next_wanted_ = next_wanted;
-        batch_.forms.resize(kept), batch_.values.resize(kept);
-        return false;
+      if (!has_plain_cells_ || !keep_plain_cells(width, filled)) {
+        const std::optional<std::string_view> cell = read_cell();
+        if (!cell) {
+          at_ = start, next_wanted_ = next_wanted;
+          batch_.forms.resize(kept), batch_.values.resize(kept), texts_.resize(texts);
+          return false;
+        }
+        keep(*cell, cells_ + width++);
+        if (!cell->empty()) filled = width;
       }
-      keep(*cell, cells_ + width++);
-      if (!cell->empty()) filled = width;
       if (static_cast<size_t>(width) > dialect_.widest_row) throw ScanError{Flaw::wide_row, line_};
       if (dialect_.runs) pass(space);
       if (*at_ == '\0') throw ScanError{Flaw::control, line_};
       more = !is_line_end(*at_);
       if (more && !dialect_.runs) ++at_;
     }
+    if (static_cast<size_t>(at_ - start) > dialect_.longest_line)
+      throw ScanError{Flaw::long_line, line_};
     end_row(width, filled);
+    if (texts_.size() + quotations_.size() > 1000) look_up();
     return true;
+  }
+
+  // Most cells have no spaces around them and no escapes, and take one pass. Returns whether it
+  // came to the end of the line, and otherwise leaves the next cell to `read_cell`.
+  bool keep_plain_cells(std::int64_t& width, std::int64_t& filled) {
+    const char separator = dialect_.separators[0];
+    for (const char* at = at_;; at_ = ++at) {
+      const bool is_quoted = *at == '"';
+      const char* from = at += is_quoted;
+      if (is(stop | blank, *from)) return false;
+      const Number number = *at <= '9' ? read_number(at, is_quoted || separator != ',') : Number{};
+      const char* number_end = at;
+      const char mark = is_quoted ? '"' : separator;
+      if (*at != mark) at = first_control_or(mark, at);
+      const auto size = static_cast<size_t>(at - from);
+      if (is(space, at[-1]) || size > dialect_.longest_cell) return false;
+      if ((is_quoted && *at++ != '"') || !is(stop, *at)) return false;
+      number.form != Form::text&& from + size == number_end ? keep(number) : keep_text(from, size);
+      filled = ++width;
+      if (*at != separator || static_cast<size_t>(width) > dialect_.widest_row)
+        return at_ = at, true;
+    }
+  }
+
+  // Eight bytes at a time.
+  static const char* first_control_or(char mark, const char* at) {
+    constexpr std::uint64_t ones = 0x0101010101010101u;
+    for (std::uint64_t bytes;; at += 8) {
+      std::memcpy(&bytes, at, 8);
+      const std::uint64_t other = bytes ^ ones * index(mark);
+      const auto hits = (((bytes - ones * ' ') & ~bytes) | ((other - ones) & ~other)) & ones << 7;
+      if (hits != 0) return at + detail::lowest_bit(hits) / 8;
+    }
   }
 
   void end_row(std::int64_t width, std::int64_t filled) {
     if (!wanted_) {
-      batch_.rows.push_back({line_, static_cast<std::int32_t>(width),
-                             static_cast<std::int32_t>(filled), after_gap_, is_marked_});
+      Row& row = batch_.rows.emplace_back();
+      row.line = line_, row.after_gap = after_gap_, row.is_marked = is_marked_;
+      row.width = static_cast<std::int32_t>(width), row.filled = static_cast<std::int32_t>(filled);
     }
     cells_ += width;
     after_gap_ = false;
@@ -155,13 +207,14 @@ class Scanner {
     const bool is_quoted = *at_ == '"';
     const auto breaks = breaks_;
     if (is_quoted && !read_quotation()) return std::nullopt;
-    const char* from = at_;
-    while (!is(stop, *at_)) ++at_;
+    const char *from = at_, *at = at_;
+    while (!is(stop, *at)) ++at;
+    at_ = at;
     std::string_view cell(from, static_cast<size_t>(at_ - from));
     if (is_quoted) {
       // A quotation that a later row's opening mark has closed would swallow the rows between.
       if (breaks_ > breaks && !trimmed(cell).empty()) throw ScanError{Flaw::stray_quote, line_};
-      cell = quoted_.append(cell);
+      cell = quotations_.emplace_back(quoted_).append(cell);
     }
     if (cell.size() > dialect_.longest_cell) throw ScanError{Flaw::long_cell, line_};
     return trimmed(cell);
@@ -194,30 +247,50 @@ class Scanner {
     return cell;
   }
 
-  void keep(std::string_view cell, std::int64_t number) {
-    Number found;
-    if (!wanted_) {
-      found = cell.empty() ? Number{Form::empty, 0} : read_number(cell);
-    } else if (next_wanted_ < wanted_->size() && (*wanted_)[next_wanted_] == number) {
+  void keep(std::string_view cell, std::int64_t place) {
+    if (wanted_) {
+      if (next_wanted_ == wanted_->size() || (*wanted_)[next_wanted_] != place) return;
       ++next_wanted_;
-    } else {
-      return;
+    } else if (cell.empty()) {
+      return keep({Form::empty, 0});
+    } else if (cell[0] <= '9') {
+      const char* at = digits_.assign(cell).c_str();
+      const Number number = read_number(at, true);
+      if (number.form != Form::text && *at == '\0') return keep(number);
     }
-    batch_.forms.push_back(static_cast<std::uint8_t>(found.form));
-    batch_.values.push_back(found.form == Form::text ? static_cast<double>(words_.add(cell))
-                                                     : found.value);
+    keep_text(cell.data(), cell.size());
+  }
+
+  MULTIDENDRO_INLINE void keep_text(const char* start, size_t size) {
+    Text& text = texts_.emplace_back();
+    text.start = start, text.size = size, text.cell = batch_.values.size();
+    keep(Number{});
+  }
+
+  void look_up() {
+    dictionary_.add(texts_, [&](size_t at, size_t word) {
+      batch_.values[texts_[at].cell] = static_cast<double>(word);
+    });
+    texts_.clear(), quotations_.clear();
+  }
+
+  MULTIDENDRO_INLINE void keep(Number number) {
+    batch_.forms.push_back(static_cast<std::uint8_t>(number.form));
+    batch_.values.push_back(number.value);
   }
 
   Dialect dialect_;
   std::optional<std::vector<std::int64_t>> wanted_;
   std::array<std::uint8_t, 256> kind_{};
-  std::string pending_, quoted_;
+  std::string pending_, quoted_, digits_;
   const char *at_ = nullptr, *end_ = nullptr;
   size_t unfinished_ = 0, next_wanted_ = 0;
   std::int64_t line_ = 1, breaks_ = 0, cells_ = 0;
-  bool after_gap_ = false, is_marked_ = false;
-  Dictionary words_;
+  bool after_gap_ = false, is_marked_ = false, has_plain_cells_ = false;
   Batch batch_;
+  Dictionary dictionary_;
+  std::vector<Text> texts_;             // until they are looked up
+  std::deque<std::string> quotations_;  // which some of those point into
 };
 
 }  // namespace multidendro::text

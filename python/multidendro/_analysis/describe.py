@@ -70,7 +70,7 @@ def described(
     items = items_of(groups, given, metric, report)
     partition = Partition.of(groups, items.labels)
     table = _medoids(items, partition, threads, report)
-    if isinstance(given, Condensed):
+    if isinstance(given, Condensed) or given.shape[1] == 0:
         return Description(table, partition, None)
     as_names = items.dist_method in ("hamming", "mismatch")
     as_names |= bool(getattr(given, "attrs", {}).get(HOLDS_ALLELES))

@@ -14,6 +14,7 @@ from .._base import memory
 from .._base.labels import label_text
 from .._base.numbers import NotNumbersError, column_numbers
 from .._base.types import Array, Floats, Integers
+from .._data.alignment import Alignment
 from .._data.compact import Observations, PackedRows, SparseRows, starts_of
 from .groups import Partition, ranks
 
@@ -63,6 +64,11 @@ def _blocks(table: Observations, as_names: bool) -> Iterator[_Block]:
             names = table.columns[8 * at : 8 * (at + step)].tolist()
             cells = np.unpackbits(table.values[:, at : at + step], axis=1, count=len(names))
             yield _listed(names, FLAG, cells.view(bool))
+    elif isinstance(table, Alignment):
+        for at in range(0, table.shape[1], step):
+            yield _letters(
+                table.columns[at : at + step], table.values[:, at : at + step], table.letters
+            )
     elif isinstance(table, pd.DataFrame):
         for at in range(0, table.shape[1], step):
             part = table.iloc[:, at : at + step]
@@ -80,6 +86,16 @@ def _blocks(table: Observations, as_names: bool) -> Iterator[_Block]:
 def _listed(names: list[Any], kind: int, cells: Array) -> _Block:
     rows, places = np.divmod(np.flatnonzero(cells), len(names))
     return _Block(names, kind, rows, places, cells[rows, places])
+
+
+def _letters(sites: pd.Index, codes: Array, letters: str) -> _Block:
+    """A gap is no category, or poor sequencing would mark a group."""
+    is_seen = np.zeros((len(sites), 1 + len(letters)), bool)
+    is_seen[np.arange(len(sites)), codes] = True
+    at, letter = np.nonzero(is_seen[:, 1:])
+    names = [f"{site}={letters[x]}" for site, x in zip(sites[at], letter, strict=True)]
+    cells = codes[:, at]
+    return _listed(names, CATEGORY, np.where(cells == 0, np.float32("nan"), cells == letter + 1))
 
 
 def _column(column: Any, as_names: bool) -> _Block:

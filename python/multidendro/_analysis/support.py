@@ -1,6 +1,6 @@
 """How sure each node is, by resampling the columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,7 +21,7 @@ from .._data.data_order import data_order
 from .._data.input import as_observations
 from .._data.items import Items
 from .._data.metrics import Metric, measured_items
-from .._data.sources import NumberTable, StoredMatrix, Table
+from .._data.sources import AlignedTable, NumberTable, StoredMatrix, Table
 from .._tree.matching import matched_items, warn_of_other_data
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import Tree, tree_record
@@ -108,9 +108,7 @@ def node_support(
     batches = [(size, min(_core.lanes, repeats - first)) for size in sizes for first in firsts]
 
     def one_batch(number: int, rng: np.random.Generator, monitor: Report) -> Integers:
-        return repeater.votes(
-            rng.integers(0, repeater.columns, batches[number][::-1]), rng, monitor
-        )
+        return repeater.votes(repeater.draws(*batches[number], rng), rng, monitor)
 
     votes = np.array(repeat(one_batch, len(batches), seed, threads, report))
     votes = votes.reshape(len(sizes), len(firsts), -1).sum(axis=1)
@@ -189,9 +187,21 @@ class _Repeater:
     @property
     def columns(self) -> int:
         source: Any = self.items.source
+        if isinstance(source, AlignedTable):
+            return source.length
         return int(source.columns if self.frame is None else self.frame.shape[1])
 
-    def votes(self, draws: Integers, rng: np.random.Generator, monitor: Report) -> Integers:
+    def draws(self, size: int, count: int, rng: np.random.Generator) -> Sequence[Integers]:
+        source = self.items.source
+        if not isinstance(source, AlignedTable):
+            return list(rng.integers(0, self.columns, (count, size)))
+        # All sites are drawn from, and only those that vary are kept.
+        kept = rng.binomial(size, source.columns / source.length, count)
+        return [rng.integers(0, source.columns, each) for each in kept]
+
+    def votes(
+        self, draws: Sequence[Integers], rng: np.random.Generator, monitor: Report
+    ) -> Integers:
         """How many of those samples of columns give each node and, last, how many give a tree."""
         votes, n = np.zeros(len(self.nodes) + 1, np.int64), len(self.keys)
         for columns, ready in zip(draws, self._at_once(draws, monitor), strict=False):
@@ -216,7 +226,7 @@ class _Repeater:
             raise _UndefinedError
         return measured_items(cells, self.metric, None).source
 
-    def _at_once(self, draws: Integers, monitor: Report) -> Iterator[Floats | None]:
+    def _at_once(self, draws: Sequence[Integers], monitor: Report) -> Iterator[Floats | None]:
         """The distances under each sample, where they can be had faster than one at a time."""
         source = self.items.source
         is_angle = self.metric in ("cosine", "correlation") and len(self.keys) <= _MOST_IN_A_BATCH

@@ -136,7 +136,8 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="text, .xlsx, .npy, Parquet or Feather, compressed or not; - for standard input",
+        help="text, aligned FASTA, .xlsx, .npy, Parquet, Feather, Stata or SPSS, compressed or "
+        "not; - for standard input",
     )
 
     add = parser.add_argument_group("clustering").add_argument
@@ -150,7 +151,8 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
     )
     metrics = (_with_aliases(x, [y for y in ALIASES if ALIASES[y] == x]) for x in METRICS)
     defaults = (
-        "euclidean; sqeuclidean for centroid and median; mismatch for alleles; jaccard for bits"
+        "euclidean; sqeuclidean for centroid and median; mismatch for alleles and alignments; "
+        "jaccard for bits"
     )
     add("--metric", metavar="M", help=f"{', '.join(metrics)} (default: {defaults})")
     add("--p", type=float, metavar="X", help="the power of minkowski (default: 2)")

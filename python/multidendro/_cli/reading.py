@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._analysis.addresses import read_addresses
 from .._base.labels import show_some
+from .._data.alignment import Alignment, as_alignment
 from .._data.bits import Bits
 from .._data.compact import Compact, Observations, as_frame
 from .._data.dist import Dist, dist_face
@@ -17,6 +18,7 @@ from .._data.scale import scale, scaled_cells
 from .._data.stacking import stacked
 from .._data.vectors import spread
 from .._read.api import opened, read_table
+from .._read.formats import fasta
 from .._read.formats import table as tables
 from .._read.formats.shapes import Hints
 from .._read.formats.table_hints import TableHints
@@ -97,6 +99,8 @@ def _read_data(options: Namespace) -> Reading:
             None,
             f"{what} between {_items(given.labels)}, as a {form}{notes}",
         )
+    if isinstance(alignment := as_alignment(table), Alignment):
+        return Reading(alignment, members, None, _account_of_alignment(alignment) + notes)
     cells = Bits(table) if options.bits else _reshape(as_frame(spread(table)), options)
     data, unscaled = (scale(cells), as_frame(cells)) if options.scale else (cells, None)
     account = _account_of_table(data, options.alleles) + notes
@@ -113,10 +117,14 @@ def _read_table(
     sheet: Sheet, options: Namespace, *, may_be_matrix: bool
 ) -> tuple[pd.DataFrame, pd.Series | None, pd.DataFrame | None]:
     """The table, and its columns of members and of strips apart from it."""
+    for name in ("bits", "scale", "strips", "transpose"):
+        if getattr(options, name) and fasta.recognises(sheet):
+            raise ValueError(f"the file is an alignment; leave out --{name}")
     # Among alleles, a column that is wanted as a strip would be left out as no locus.
     text = [*options.text, *(options.strips if options.alleles else ())]
     loci: frozenset[str] = getattr(options, "loci", frozenset())
-    table = tables.read(sheet, _from_options(TableHints, options, text=text, loci=loci))
+    keep = frozenset(filter(None, [*options.strips, options.members]))
+    table = tables.read(sheet, _from_options(TableHints, options, text=text, loci=loci, keep=keep))
     if may_be_matrix:
         refuse_broken_matrix(table)
     members = table.pop(options.members) if options.members in table.columns else None
@@ -124,6 +132,13 @@ def _read_table(
         return table, members, None
     strips = table.iloc[:, find_columns(options.strips, table.columns.tolist())]
     return table.drop(columns=strips.columns), members, strips
+
+
+def _account_of_alignment(alignment: Alignment) -> str:
+    return (
+        f"aligned {alignment.molecule} of {_items(alignment.index)}; {alignment.length:,} sites, "
+        f"{alignment.shape[1]:,} varying"
+    )
 
 
 def _account_of_table(table: Observations, are_alleles: bool) -> str:

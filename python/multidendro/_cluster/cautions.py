@@ -15,7 +15,7 @@ from .._base.types import Integers
 from .._data.condensed import Condensed
 from .._data.items import Items
 from .._data.metrics import FOR_WORDS, is_other_than_euclidean, takes_only_numbers
-from .._data.sources import PairList
+from .._data.sources import AlignedTable, PairList
 from .._tree.cut import BREAK_TIES
 from .._tree.record import Tree
 from .._tree.summary import percent
@@ -73,7 +73,8 @@ def warn_of_result(linkage: Linkage, items: Items, tree: Tree, result: Mapping[s
     if result.get("has_negatives") and items.stored is not None and not tree.is_similarity:
         _warn_of_negative_distances(items.stored)
     _warn_of_negative_heights(linkage, tree)
-    if _is_flat(items, tree):
+    # Sequences of one outbreak may well be all alike.
+    if not isinstance(items.source, AlignedTable) and _is_flat(items, tree):
         _warn_of_flatness(items, tree)
     if tree.recipe.tiebreak == "order":
         _warn_of_broken_ties(tree, result["arbitrary"])

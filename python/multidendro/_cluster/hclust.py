@@ -47,7 +47,7 @@ def hclust_multi(
         What `data` holds. "auto" raises an error rather than guess at a doubtful square table.
     metric : str or function, optional
         For observations: anything that `dist` takes. The default is "euclidean", or "sqeuclidean"
-        for "centroid" and "median"; for `Bits` it is "jaccard".
+        for "centroid" and "median"; for `Bits` it is "jaccard", for an alignment "mismatch".
     until : float, optional
         Stop before the first step beyond this height: above it, or for similarities below. The
         tree may then be in parts, which `cutree()` gives as groups.

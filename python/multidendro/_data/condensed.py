@@ -32,8 +32,13 @@ _CHUNK = 1 << 20
 
 def pair_index(n: int, one: Any, other: Any) -> Integers:
     """Where the pair of two different items stands in a condensed matrix."""
-    i, j = np.minimum(one, other).astype(np.int64, copy=False), np.maximum(one, other)
-    index: Integers = (i * (2 * n - 3 - i) >> 1) + j - 1
+    i = np.minimum(one, other).astype(np.int64, copy=False)
+    index: Integers = 2 * n - 5 - i  # in place from here, since there may be millions
+    index *= i
+    index >>= 1
+    index += one
+    index += other
+    index -= 1
     return index
 
 

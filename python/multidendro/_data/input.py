@@ -9,6 +9,7 @@ from .._base.checks import check_choice
 from .._base.errors import AdvisingError
 from .._base.labels import match_columns
 from .._base.numbers import NotNumbersError, as_array
+from .alignment import Alignment, as_alignment
 from .compact import Compact, Observations, SparseRows
 from .condensed import KINDS, Condensed
 from .dist import Dist, as_condensed, dist_face, warn_of_absent_pairs
@@ -95,7 +96,10 @@ def as_observations(data: Any, metric: object = None) -> Observations:
         table = pd.DataFrame(array, copy=False)
     if isinstance(table, pd.DataFrame) and not callable(metric):
         table = spread(table)
-    if 0 in table.shape:
+    if isinstance(table, pd.DataFrame):
+        table = as_alignment(table)
+    # Sequences that are all alike have no column.
+    if len(table) == 0 or (table.shape[1] == 0 and not isinstance(table, Alignment)):
         lacking = "columns" if len(table) else "rows"
         raise ValueError(f"there is nothing to cluster: the table has no {lacking}")
     return table

@@ -20,6 +20,7 @@ from .._base.progress import Report, reporting
 from .._base.system import thread_count
 from .._base.types import Floats
 from . import encode, transforms
+from .alignment import Alignment, check_metric, is_alignment
 from .bits import Bits
 from .compact import Observations, PackedRows, SparseRows, as_frame, starts_of
 from .condensed import Condensed
@@ -140,6 +141,8 @@ _EUCLIDEAN = ("euclidean", "minkowski", "seuclidean", "hellinger", "chord", "jen
 
 def _as_it_is_held(table: Observations, name: str) -> Source | None:
     """None if the metric needs every cell."""
+    if isinstance(table, Alignment):
+        return table.source(name)
     if isinstance(table, PackedRows) and METRICS[name] in (_on_bits, _on_categories):
         return BitTable(encode.words(table.values), table.shape[1], _core.Count.__members__[name])
     if not isinstance(table, SparseRows) or name not in _ON_SPARSE or table.shape[1] >= 2**31:
@@ -193,7 +196,7 @@ def takes_only_numbers(name: str | None) -> bool:
 
 def own_metric(table: object) -> str | None:
     """The default of a table that has one of its own."""
-    return "binary" if isinstance(table, Bits) else None
+    return "binary" if isinstance(table, Bits) else "mismatch" if is_alignment(table) else None
 
 
 def warn_of_alleles(table: Observations) -> None:
@@ -233,7 +236,7 @@ def dist(
         "hamming" (the share of unequal columns) and "mismatch" (their number) for any
         dtype; the aliases "cityblock", "chebyshev", "jaccard", "tanimoto" and "pearson"; or a
         function of two rows, which gets the cells that both have, as arrays. A name may be cut
-        short, as in R. For `Bits` the default is "jaccard".
+        short, as in R. For `Bits` the default is "jaccard", and for an alignment "mismatch".
     p : float
         The power of "minkowski".
     weights : mapping, Series or sequence, optional
@@ -303,6 +306,7 @@ def measured_items(
     name = None if callable(metric) else find_metric(metric)
     if check_number("p", p, finite=False) != 2 and name != "minkowski":
         raise ValueError("p is the power of the metric 'minkowski', and goes with no other")
+    check_metric(table, name)
     if name is not None and (held := _as_it_is_held(table, name)) is not None:
         return Items(
             table.index, "observations", name, held, partial(_why_undefined, table, name, axis)
@@ -377,6 +381,11 @@ def _add_context(error: Exception, before: str, after: str) -> None:
 def _why_undefined(
     table: Observations, name: str | None, axis: str, i: int, j: int, value: float
 ) -> str:
+    if isinstance(table, Alignment):
+        return (
+            f"the sequences {show(table.index[i])} and {show(table.index[j])} share no site at "
+            "which both have a letter; drop the one with more gaps"
+        )
     rows, across = as_frame(table.take([i, j])), "column" if axis == "row" else "row"
     pair = f"{axis}s {show(rows.index[0])} and {show(rows.index[1])}"
     shared = rows.loc[:, rows.notna().all().to_numpy()]

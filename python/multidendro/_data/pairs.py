@@ -136,13 +136,13 @@ def _once_each(
     keys = pair_index(len(labels), i, j)
     if symmetrize is not None:
         keys = 2 * keys + (i > j)
-    order = np.argsort(keys)
-    keys, values = keys[order], values[order]
-    if len(starts := _run_starts(keys)) < len(keys):
-        keys, low, high = (
-            keys[starts],
-            *(x.reduceat(values, starts) for x in (np.minimum, np.maximum)),
-        )
+    if (keys[1:] < keys[:-1]).any():
+        order = np.argsort(keys)
+        keys, values = keys[order], values[order]
+    if (keys[1:] == keys[:-1]).any():
+        starts = _run_starts(keys)
+        keys = keys[starts]
+        low, high = (x.reduceat(values, starts) for x in (np.minimum, np.maximum))
         if (conflicts := high > low + slack).any():
             at = int(conflicts.argmax())
             ends = pair_ends(len(labels), keys[at] >> (symmetrize is not None))

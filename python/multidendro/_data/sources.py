@@ -10,6 +10,7 @@ from .._base import memory
 from .._base.types import Array, Integers
 from .compact import runs
 from .encode import pack_bits
+from .gaps import Gaps
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,26 @@ class CodeTable(_Cells):
 
 
 @dataclass(frozen=True)
+class AlignedTable(_Cells):
+    """`array` has the sites that vary. The gaps are those of all sites, whichever are taken."""
+
+    length: int
+    starts: Integers
+    places: Array
+    words: Array
+    count: _core.Count
+
+    def open(self) -> _core.Proximities:
+        codes = self.array if self.columns else np.zeros((self.items, 1), np.uint8)
+        gaps = self.starts, self.places, self.words
+        return _core.aligned_table(codes, self.length, *gaps, self.count)
+
+    def take_rows(self, taken: Integers) -> "AlignedTable":
+        gaps = Gaps(self.starts, self.places, self.words).take(taken)
+        return AlignedTable(self.array[taken], self.length, *gaps, self.count)
+
+
+@dataclass(frozen=True)
 class SparseTable(_Rows):
     """`array` has the stored values, as in `SparseRows`."""
 
@@ -150,7 +171,7 @@ class SparseTable(_Rows):
         )
 
 
-Table: TypeAlias = NumberTable | GowerTable | BitTable | CodeTable | SparseTable
+Table: TypeAlias = NumberTable | GowerTable | BitTable | CodeTable | AlignedTable | SparseTable
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._base.labels import is_default_range, label_text, positions, show
 from .._base.types import Integers
+from .alignment import Alignment, check_stackable
 from .compact import Observations, PackedRows, SparseRows, as_frame
 from .foreign import as_native
 from .input import as_observations
@@ -38,6 +39,9 @@ def matched_columns(wanted: pd.Index, given: pd.Index) -> Integers:
 
 def stacked(old: Observations, new: Observations, *, are_names: bool = False) -> Observations:
     """`are_names` says that cells are only compared, so that 7 may stand beside "7"."""
+    if isinstance(old, Alignment) and isinstance(new, Alignment):
+        return old.above(new)
+    check_stackable(old, new)
     order, index = matched_columns(old.columns, new.columns), old.index.append(new.index)
     if np.array_equal(order, np.arange(new.shape[1])):
         if isinstance(old, PackedRows) and isinstance(new, PackedRows):

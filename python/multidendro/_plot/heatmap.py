@@ -64,6 +64,7 @@ def heatmap(
     Parameters
     ----------
     data : DataFrame, array or Dist
+        An alignment is drawn as the distances between its sequences.
     method, kind, **options
         As in `hclust_multi`, for both trees. If neither is made here, they give a warning.
     scale : {"row", "column", "none"}, optional

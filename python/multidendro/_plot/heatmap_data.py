@@ -19,12 +19,13 @@ from .._cluster.job import Job
 from .._cluster.members import member_sizes
 from .._cluster.methods import KEYWORDS
 from .._data import encode
-from .._data.compact import as_frame
+from .._data.alignment import is_alignment
+from .._data.compact import Observations, as_frame
 from .._data.condensed import Condensed
-from .._data.dist import dist_face
+from .._data.dist import dist_face, dist_record
 from .._data.input import read_input
 from .._data.items import Items
-from .._data.metrics import measured_items, own_metric, recorded_metric, warn_of_alleles
+from .._data.metrics import dist, measured_items, own_metric, recorded_metric, warn_of_alleles
 from .._data.scale import scale as standardise
 from .._tree.grafting import joined_at_root
 from .._tree.optimal import optimally_ordered
@@ -67,6 +68,8 @@ def arrange(
         if kind != "auto" or row_tree is True or col_tree is True:
             raise
         given = read_input(data, "observations")
+    if not isinstance(given, Condensed) and is_alignment(given):
+        given, options = _distances(given, row_tree, options), options | {"metric": None}
     _check_use(options | {"order": order}, isinstance(given, Condensed), row_tree, col_tree)
     if isinstance(given, Condensed):
         if scale is not None:
@@ -111,6 +114,14 @@ def arrange(
         rows, columns = _margin(frame.index, row_tree), _margin(frame.columns, col_tree)
         title = "Value" if scale is None else f"{scale.capitalize()} z-score"
     return cells[np.ix_(rows.order, columns.order)], rows, columns, title
+
+
+def _distances(alignment: Observations, tree: Tree | bool, options: dict[str, Any]) -> Condensed:
+    """Letters have no colours, so sequences are drawn by how far apart they are."""
+    recorded = recorded_metric(tree.recipe.dist_method) if isinstance(tree, Tree) else None
+    metric = options.get("metric") or recorded or "mismatch"
+    how: dict[str, Any] = {name: options.get(name) for name in ("threads", "progress")}
+    return dist_record(dist(alignment, metric, **how))
 
 
 def _check_use(options: dict[str, Any], is_matrix: bool, *trees: Tree | bool) -> None:

@@ -51,8 +51,8 @@ def read_dist(
     path : str, path or open file
         Text, .xlsx, .npy, Parquet or Feather, which may be compressed; "-" is standard input.
     kind : {"distance", "similarity"}
-        Unless it is given, values that look like similarities give a warning, and a Clustal
-        identity matrix is read as similarities.
+        Unless it is given, values that look like similarities give a warning, and the file of a
+        known tool, such as BLAST or KING, is read as what it holds.
     fill : float, optional
         The value of the pairs that the file leaves out or marks as missing. Those that a list of
         pairs leaves out take no memory. ``np.inf``, or ``-np.inf`` for similarities, means too far
@@ -60,8 +60,8 @@ def read_dist(
     symmetrize : {"mean", "min", "max"}, optional
         What to make of a pair whose two directions differ.
     columns : (first, second, value), optional
-        Of a list of pairs, by name or position. By default, the first two and the first numbers
-        after them.
+        Of a list of pairs, by name or position. By default, those of a known tool, or else the
+        first two and the first numbers after them.
     labels : sequence or path, optional
         For the rows of a matrix. A file has one a line, or is PLINK's list of ids.
     layout : {"matrix", "pairs"}, optional
@@ -113,7 +113,8 @@ def read_table(
     Parameters
     ----------
     path : str, path or open file
-        Text, .xlsx, .npy, Parquet or Feather, which may be compressed; "-" is standard input.
+        Text, aligned FASTA, .xlsx, .npy, Parquet, Feather, Stata or SPSS, which may be compressed;
+        "-" is standard input.
     alleles : bool
         The cells are allele calls. "INF-9" is allele 9; 0 and codes such as "LNF" are missing;
         hashes stay text. Columns that are no loci, such as ST, are left out with a warning.
@@ -124,7 +125,8 @@ def read_table(
     drop : sequence
         Columns to leave out.
     text : sequence
-        Columns to keep as text. Otherwise, text in a column of mostly numbers is an error.
+        Columns to keep as text, also a tool's bookkeeping. Otherwise, text in a column of mostly
+        numbers is an error.
     header : bool, optional
         Whether the first row names the columns.
     sep : str, optional
@@ -140,7 +142,8 @@ def read_table(
     Returns
     -------
     DataFrame
-        Indexed by the labels, which are the text that they were.
+        Indexed by the labels, which are the text that they were. If the file is that of a known
+        tool, ``attrs["multidendro read"]`` says which, and what was left out as its bookkeeping.
 
     Examples
     --------

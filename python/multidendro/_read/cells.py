@@ -83,70 +83,92 @@ class Cells:
     ) -> None:
         self.text, self.separator, self._skip = text, separator, skip
         self._is_plain = True  # so far it is ASCII without apostrophes, and needs no tidying
-        fields: list[list[Array]] = [[] for _ in range(1 + len(Rows._fields))]
-        words, size, checked = list(_FIRST_WORDS), 0, 0
-        for done, (new_words, *arrays) in self._scan(None):
-            words += new_words if self._is_plain else _tidy(new_words)
-            for field, array in zip(fields, arrays, strict=True):
-                field.append(array)
-                size += array.nbytes
-            if size > 2 * checked and done < 1:
+        self._scanner, size, checked = self._new_scanner(None), 0, 0
+        fields = [_Growing() for _ in range(1 + len(Rows._fields))]
+        for done, arrays in self._scan(self._scanner):
+            size += sum(array.nbytes for array in arrays)
+            if size > 8 * checked and done < 1:
                 # The whole file, at the rate so far, and the copies that reading it takes.
                 checked = size
                 memory.require(3 * size / done - size, "reading the rest of the file")
+            for growing, array in zip(fields, arrays, strict=True):
+                growing.extend(array, done)
             if report is not None:
                 report("reading", done)
-        self.words: Array = np.array(words, object)
-        self.values: Floats = np.concatenate(fields.pop(0))  # of text, its place among the words
-        self.forms, line, width, *others = map(np.concatenate, fields)
-        self.rows = Rows(np.cumsum(width, dtype=np.int64) - width, line, width, *others)
-        self._word_kinds = np.zeros(len(self.words), np.uint8)
+        values, self.forms, line, width, *others = (x.values for x in fields)
+        self.values: Floats = values  # of text, its place among the words
+        start = np.cumsum(width, dtype=np.int64)
+        self.rows = Rows(np.subtract(start, width, out=start), line, width, *others)
+        self.word_count = len(self._scanner)
+        self._word_kinds = np.zeros(self.word_count, np.uint8)
+
+    def words(self, numbers: Any) -> list[str]:
+        words = self._scanner.spelled(np.asarray(numbers, np.int64))
+        return words if self._is_plain else _tidy(words)
 
     def kinds(self, at: Any) -> Array:
         forms = self.forms[at]
         kinds = np.where(forms == Form.EMPTY, np.uint8(Kind.EMPTY), np.uint8(Kind.NUMBER))
         if (is_text := forms == Form.TEXT).any():
             codes = self.values[at][is_text].astype(np.int64)
-            for code in pd.unique(codes[self._word_kinds[codes] == 0]).tolist():
-                word = self.words[code]
+            unseen = list(set(codes[self._word_kinds[codes] == 0].tolist()))
+            for code, word in zip(unseen, self.words(unseen), strict=True):
                 kind = Kind.NUMBER if is_number(word) else Kind.WORD
                 self._word_kinds[code] = Kind.MISSING if word in NO_NUMBER else kind
             kinds[is_text] = self._word_kinds[codes]
         return kinds
 
     def has_text(self, at: Integers) -> Flags:
-        """Which cells have text that is not missing. Unlike `kinds`, it looks into no word."""
-        found: Flags = self.forms[at] == Form.TEXT
-        found[found] = self.values[at[found]] >= len(_FIRST_WORDS)
+        """Which rows of cells have text that is not missing. It looks into no word."""
+        is_text = self.forms[at] == Form.TEXT
+        found: Flags = is_text.any(axis=1)
+        found[found] = (is_text[found] & (self.values[at[found]] >= len(_FIRST_WORDS))).any(axis=1)
         return found
 
     def coded(self, at: Integers) -> tuple[Integers, list[str]]:
         """Those cells as the text that they were: codes, and the distinct texts as they appear."""
         cells = at.ravel()
-        forms, values = self.forms[cells], self.values[cells]
-        if (forms == Form.TEXT).all():
-            codes, keys = _factorize(values.astype(np.int64), len(self.words))
-            texts = self.words[keys].tolist()
-            may_repeat = not self._is_plain
+        if 16 * len(cells) > self.word_count and (found := self._coded_words(cells)):
+            codes, texts, may_repeat = found[0], self.words(found[1]), not self._is_plain
         else:
+            forms, values = self.forms[cells], self.values[cells]
             is_lost, written = forms > Form.WHOLE, list[str]()
             if is_lost.any():
                 values[is_lost], written = self._as_written(cells[is_lost])
             # One number says both where a cell's text is to be found, and which it is.
             origin = np.minimum(forms, Form.WHOLE + 1)
             codes, keys = pd.factorize(4 * values.astype(np.int64) + origin)
-            spellers: Any = (lambda _: "", self.words.__getitem__, str, written.__getitem__)
+            words = iter(self.words(keys[keys & 3 == Form.TEXT] >> 2))
+            spellers: Any = (lambda _: "", lambda _: next(words), str, written.__getitem__)
             texts, may_repeat = [spellers[key & 3](key >> 2) for key in keys.tolist()], True
         if may_repeat and len(set(texts)) < len(texts):
             merged, distinct = pd.factorize(np.array(texts, object))
             codes, texts = merged[codes], distinct.tolist()
         return codes.astype(np.int64, copy=False).reshape(at.shape), texts
 
+    def labels(self, at: Integers) -> tuple[Integers, pd.Index]:
+        """As `coded`. Where pandas keeps text in Arrow, millions of labels need no objects."""
+        dtype = pd.Index([""]).dtype
+        is_direct = self._is_plain and getattr(dtype, "storage", None) == "pyarrow"
+        if not is_direct or (found := self._coded_words(at)) is None:
+            codes, texts = self.coded(at)
+            return codes, pd.Index(texts)
+        import pyarrow as pa
+
+        buffers = map(pa.py_buffer, self._scanner.packed(found[1]))
+        strings = pa.LargeStringArray.from_buffers(len(found[1]), *buffers)
+        return found[0], pd.Index(pd.array(strings, dtype))
+
+    def _coded_words(self, cells: Integers) -> tuple[Integers, Integers] | None:
+        return _core.coded_words(self.forms, self.values, cells, self.word_count)
+
     def texts(self, at: Any) -> list[str]:
         codes, distinct = self.coded(np.asarray(at, np.int64))
         return [distinct[code] for code in codes.ravel().tolist()]
 
     def text_of(self, cell: int) -> str:
+        if self.forms[cell] == Form.TEXT:
+            return self.words([self.values[cell]])[0]
         return self.texts([cell])[0]
 
     def place(self, cell: int) -> str:
@@ -156,46 +178,49 @@ class Cells:
     def _as_written(self, at: Integers) -> tuple[Integers, list[str]]:
         """Numbers do not keep their text, so the file is read again, as far as the last of them."""
         wanted, back = np.unique(at, return_inverse=True)
-        codes, words = [], list(_FIRST_WORDS)
-        for _, (new_words, values, *_) in self._scan(wanted):
+        codes, scanner = [], self._new_scanner(wanted)
+        for _, (values, *_) in self._scan(scanner):
             codes.append(values)
-            words += new_words
             if sum(map(len, codes)) == len(wanted):
+                words = scanner.spelled(np.arange(len(scanner), dtype=np.int64))
                 return np.concatenate(codes).astype(np.int64)[back], words
         raise FileError("the file changed while it was being read")
 
-    def _scan(self, wanted: Integers | None) -> Iterator[tuple[float, Any]]:
+    def _new_scanner(self, wanted: Integers | None) -> _core.Scanner:
         separator = self.separator if self.separator.isascii() else _STAND_IN
+        dialect = separator, separator in (SPACES, MIXED), self._skip
         limits = LONGEST_CELL, WIDEST_ROW, LONGEST_LINE
-        scanner = _core.Scanner(
-            separator, separator in (SPACES, MIXED), self._skip, *limits, _FIRST_WORDS, wanted
-        )
-        done = 0
+        return _core.Scanner(*dialect, *limits, _FIRST_WORDS, wanted)
+
+    def _scan(self, scanner: _core.Scanner) -> Iterator[tuple[float, Any]]:
+        """The rows of each chunk, after the share of the file that is read by then."""
+        done, size = 0.0, max(1, self.text.size)
         try:
             for chunk in chain(filter(None, self.text.chunks()), [b""]):
-                done += len(chunk)
+                done = min(1, done + len(chunk) / size) if chunk else 1
                 self._is_plain = self._is_plain and chunk.isascii() and b"'" not in chunk
-                if separator != self.separator:
-                    chunk = chunk.replace(self.separator.encode(), separator.encode())
-                yield (
-                    min(1, done / max(1, self.text.size)) if chunk else 1,
-                    scanner.feed(chunk, not chunk),
-                )
+                if not self.separator.isascii():
+                    chunk = chunk.replace(self.separator.encode(), _STAND_IN.encode())
+                yield done, scanner.feed(chunk, not chunk)
         except _core.ScanError as error:
             flaw, line = error.args
             raise FileError(f"line {line} {_FLAWS[flaw]}") from None
 
 
-def _factorize(numbers: Integers, count: int) -> tuple[Integers, Integers]:
-    """As pandas does. Numbers below a small `count` need no hashing."""
-    if count > 4 * len(numbers):
-        codes, distinct = pd.factorize(numbers)
-        return codes.astype(np.int64), distinct
-    first = np.full(count, len(numbers))
-    first[numbers[::-1]] = np.arange(len(numbers))[::-1]
-    distinct = numbers[np.sort(first[first < len(numbers)])]
-    first[distinct] = np.arange(len(distinct))
-    return first[numbers], distinct
+class _Growing:
+    """An array with room for the rest of the file, since joining pieces would copy them all."""
+
+    def __init__(self) -> None:
+        self._room: Array = np.empty(0)
+        self.values: Array = self._room
+
+    def extend(self, more: Array, done: float) -> None:
+        size = len(self.values) + len(more)
+        if size > len(self._room) or not size:
+            self._room = np.empty(int(size * 1.25 / max(done, 1e-3)), more.dtype)
+            self._room[: len(self.values)] = self.values
+        self._room[len(self.values) : size] = more
+        self.values = self._room[:size]
 
 
 def _tidy(words: list[str]) -> list[str]:

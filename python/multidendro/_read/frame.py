@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from .._base.advice import advise
-from .._base.types import Array, Flags
+from .._base.types import Array, Flags, Floats
 from .cells import Cells, Form, Kind, Rows
 from .footer import without_footer
 from .guesses import Guesses
@@ -20,7 +21,7 @@ LABEL_NAME = re.compile(
 )
 # What heads a column of labels, but hardly names one item.
 _KIND_OF_ITEM = re.compile(r"(?i)genes?|species|taxon|otu|probe|protein|feature|site|time")
-_COLUMNS_JUDGED = 500
+COLUMNS_JUDGED = 500
 
 
 @dataclass(frozen=True)
@@ -61,12 +62,11 @@ class _Top:
     def __init__(self, cells: Cells, rows: Rows) -> None:
         self.cells, self.rows = cells, rows.take(slice(SAMPLE))
         self.count = self.rows.size
-        self.kinds: Array = np.zeros(
-            (self.count, min(rows.filled[:SAMPLE].max(), _COLUMNS_JUDGED) + 1), np.uint8
-        )
-        for row in range(self.count):
-            span = rows.span(row)[:_COLUMNS_JUDGED]
-            self.kinds[row, : len(span)] = cells.kinds(span)
+        judged = np.minimum(self.rows.filled, COLUMNS_JUDGED)
+        columns = np.arange(judged.max() + 1)
+        is_cell = columns < judged[:, None]
+        self.kinds: Array = np.zeros(is_cell.shape, np.uint8)
+        self.kinds[is_cell] = cells.kinds((self.rows.start[:, None] + columns)[is_cell])
         self.used = np.count_nonzero(self.kinds, axis=1)
         self.usual = int(np.median(self.used[self.count // 2 :]))
         # The first cell may be a label, so it is the others that show what a row is.
@@ -209,7 +209,7 @@ def _is_data_after_all(top: _Top, row: int, guesses: Guesses) -> bool:
     """In a table of text, the first row is taken for names unless they all recur as values."""
     if top.numbers.any() or top.count < row + 3 or len(set(top.rows.width[row:])) > 1:
         return False
-    columns = np.arange(top.rows.width[row])[:_COLUMNS_JUDGED]
+    columns = np.arange(top.rows.width[row])[:COLUMNS_JUDGED]
     codes, _ = top.cells.coded(top.rows.start[row:, None] + columns[int(len(columns) > 1) :])
     if not (codes[1:] == codes[0]).any(axis=0).all():
         return False
@@ -224,7 +224,7 @@ def _repeats_labels(top: _Top, row: int) -> bool:
     """Whether a row lists the labels that stand below it, as the header of a matrix does."""
     if top.kinds[row, 0] == Kind.NUMBER and not top.words[row]:
         return False
-    names = top.cells.texts(top.rows.span(row)[1:_COLUMNS_JUDGED])
+    names = top.cells.texts(top.rows.span(row)[1:COLUMNS_JUDGED])
     labels = top.cells.texts(top.rows.start[row + 1 :]) if len(names) > 1 else []
     return (
         len(set(labels)) == len(labels) > 1
@@ -237,7 +237,7 @@ def _is_header(top: _Top, row: int, guesses: Guesses) -> bool:
     """Whether a row that has numbers names the columns all the same."""
     if row + 1 >= top.count or (top.rows.filled[row] == 1 < top.usual):
         return False
-    kinds, span = top.kinds[row], top.rows.span(row)[:_COLUMNS_JUDGED]
+    kinds, span = top.kinds[row], top.rows.span(row)[:COLUMNS_JUDGED]
     has_labels_below = bool(top.kinds[row + 1 :, 0].all())
     if kinds[0] == Kind.EMPTY:
         return has_labels_below or top.misfits(row, row + 1) > 0
@@ -255,32 +255,45 @@ def _is_header(top: _Top, row: int, guesses: Guesses) -> bool:
 
 
 def _has_numbers_as_names(top: _Top, row: int, misfits: int, guesses: Guesses) -> bool:
-    span = top.rows.span(row)[:_COLUMNS_JUDGED]
+    span = top.rows.span(row)[:COLUMNS_JUDGED]
     # Years, hours and doses rise from left to right, and rows of data seldom do.
-    rises = [_rises(top, each) for each in range(row, top.count)]
+    rises = _rises(top, row)
     values = top.cells.values[span[1:]]
-    are_years = rises[0] and 1800 <= values[0] <= values[-1] <= 2200
+    are_years = rises and 1800 <= values[0] <= values[-1] <= 2200
     forms_below = np.concatenate(
         [top.cells.forms[top.rows.span(x)[1:]] for x in range(row + 1, top.count)]
     )
     is_whole = (top.cells.forms[span[1:]] <= Form.ODD_WHOLE).all()
     is_unlike = is_whole and 2 * (forms_below >= Form.POINT).sum() > len(forms_below)
-    is_odd_one_out = len(values) > 3 and 2 * sum(rises[1:]) < len(rises) - 1
-    says = advise("if it is data, use {}", ("header", False))
-    if (misfits and is_whole) or are_years or (rises[0] and is_unlike):
-        guesses.warn(
-            f"line {top.rows.line[row]} holds numbers, but was read as the header; " + says
-        )
-        return True
-    if rises[0] and is_odd_one_out:
-        guesses.warn(
-            f"line {top.rows.line[row]} holds rising numbers, and was read as data; "
-            + advise("if it is the header, use {}", ("header", True))
-        )
-    return False
+    if not ((misfits and is_whole) or are_years or (rises and is_unlike)):
+        return False
+    guesses.warn(
+        f"line {top.rows.line[row]} holds numbers, but was read as the header; "
+        + advise("if it is data, use {}", ("header", False))
+    )
+    return True
+
+
+def is_axis(first: Floats, rest: Floats, *, is_labelled: bool) -> bool:
+    """Whether a first row of data may rather name the columns, as wavelengths and times do."""
+    if len(first) < 3 or len(rest) == 0:
+        return False
+    with np.errstate(all="ignore"):
+        steps = np.diff(np.vstack([first, rest]))
+        steps *= (sign := np.sign(steps[0, 0]))
+        is_steady: Any = (steps > 0).all(axis=1)
+        is_even: Any = is_steady & (np.ptp(steps, axis=1) <= 0.05 * steps[:, 0])
+        low, high = (end.reduce(rest, axis=None) for end in (np.fmin, np.fmax))
+        is_far = len(rest) > 1 and max(first.min() - high, low - first.max()) > high - low
+    # By chance, a short row is steady often, and one of small whole numbers is even.
+    least = 4 if is_labelled and sign > 0 else 8
+    return any(
+        is_so[0] and 2 * is_so[1:].sum() < len(rest) and len(first) >= shortest
+        for is_so, shortest in ((is_steady, least), (is_even, 6))
+    ) or bool(is_far and (is_even[0] or (is_steady[0] and len(first) >= least)))
 
 
 def _rises(top: _Top, row: int) -> bool:
-    span = top.rows.span(row)[1:_COLUMNS_JUDGED]
+    span = top.rows.span(row)[1:COLUMNS_JUDGED]
     are_numbers = len(span) > 1 and (top.cells.forms[span] >= Form.WHOLE).all()
     return bool(are_numbers and (np.diff(top.cells.values[span]) > 0).all())

@@ -65,15 +65,18 @@ class Grid:
             + advise("separator, or set {} or {}", "sep", "skip")
         )
 
+    def columns_but(self, left_out: Iterable[int]) -> Integers:
+        return np.delete(np.arange(len(self.names), dtype=np.int64), list(left_out))
+
     def column(self, column: int) -> Integers:
         return self.rows.start + column
 
     def coded(self, column: int) -> tuple[Integers, list[str]]:
         return self.cells.coded(self.column(column))
 
-    def batches(self, columns: Sequence[int]) -> Iterator[tuple[Integers, Integers]]:
+    def batches(self, columns: Sequence[int] | Integers) -> Iterator[tuple[Integers, Integers]]:
         """Some columns at a time, and their cells, with one row a column."""
-        step, wanted = max(1, _BATCH // self.rows.size), np.array(columns, np.int64)
+        step, wanted = max(1, _BATCH // self.rows.size), np.asarray(columns, np.int64)
         for first in range(0, len(wanted), step):
             some = wanted[first : first + step]
             yield some, some[:, None] + self.rows.start

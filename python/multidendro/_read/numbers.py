@@ -49,8 +49,8 @@ class Numbers:
 
     def __init__(self, cells: Cells, parts: Iterable[Any], marks: Marks, guesses: Guesses) -> None:
         self._cells = cells
-        self._words = np.full(len(cells.words), np.nan)
-        self._is_seen = np.zeros(len(cells.words), bool)
+        self._words = np.zeros(cells.word_count)
+        self._is_seen = np.zeros(cells.word_count, bool)
         # For each mark, the first cell that has it for sure, and the first where it may group.
         self._clear: dict[str, int] = {}
         self._doubtful: dict[str, int] = {}
@@ -65,7 +65,8 @@ class Numbers:
         self._has_groups = grouping in self._doubtful
 
     def __getitem__(self, at: Any) -> Floats:
-        forms, values = self._cells.forms[at], np.array(self._cells.values[at])
+        forms, found = self._cells.forms[at], self._cells.values[at]
+        values: Floats = found.copy() if isinstance(at, slice) else found
         if forms.min(initial=Form.WHOLE) < Form.WHOLE:
             is_text = forms == Form.TEXT
             values[is_text] = self._words[values[is_text].astype(np.int64)]
@@ -103,8 +104,12 @@ class Numbers:
         codes = self._cells.values[at].astype(np.int64)
         is_new = ~self._is_seen[codes] & ~pd.Index(codes).duplicated()
         self._is_seen[codes] = True
-        for cell, code in zip(at[is_new].tolist(), codes[is_new].tolist(), strict=True):
-            if (word := self._cells.words[code]) in NO_NUMBER:
+        words = self._cells.words(codes[is_new])
+        for cell, code, word in zip(
+            at[is_new].tolist(), codes[is_new].tolist(), words, strict=True
+        ):
+            if word in NO_NUMBER:
+                self._words[code] = np.nan
                 continue
             if (number := dressed(word)) is None:
                 raise BadCellError(self._cells, cell)

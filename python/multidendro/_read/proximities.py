@@ -15,7 +15,7 @@ from .._data.input import WHICH_KIND, holds_distances
 from .._data.pairs import with_fill
 from .._data.square import MissingPairError, Square
 from .container import Container
-from .formats import PROXIMITY_FORMATS, arrays
+from .formats import PROXIMITY_FORMATS, SELF_DECLARING, arrays, fasta
 from .formats.shapes import Found, Hints, NoMatrixError
 from .guesses import DoubtError, FileError, Guesses
 from .numbers import BadCellError
@@ -30,6 +30,13 @@ def find_proximities(sheet: Sheet, hints: Hints) -> tuple[Condensed, str] | None
     for name, choices in {"kind": KINDS, "layout": LAYOUTS, "symmetrize": SYMMETRIZERS}.items():
         if (value := getattr(hints, name)) is not None:
             check_choice(name, value, choices)
+    if (table := _known_table(sheet, hints)) is not None:
+        if hints.may_be_table:
+            return None
+        raise FileError(
+            f"the file holds observations, as {table}; "
+            + advise("use {}", ("kind", "observations"), in_python="use read_table")
+        )
     form = next(x for x in PROXIMITY_FORMATS if x.recognises(sheet, hints))
     try:
         found = form.read(sheet, hints)
@@ -48,6 +55,16 @@ def find_proximities(sheet: Sheet, hints: Hints) -> tuple[Condensed, str] | None
     if hints.kind is None and found.kind is None:
         _check_kind(given, is_text, hints.must_ask, sheet.guesses)
     return given, found.name
+
+
+def _known_table(sheet: Sheet, hints: Hints) -> str | None:
+    sheet.refuse_other_formats()
+    if fasta.recognises(sheet):
+        return "aligned FASTA"
+    is_said = hints.columns is not None or hints.layout is not None
+    if is_said or any(x.recognises(sheet, hints) for x in SELF_DECLARING) or not sheet.known:
+        return None
+    return sheet.known.tool.name if sheet.known.tool.values == "observations" else None
 
 
 def _is_matrix(square: Condensed | Square) -> bool:

@@ -15,9 +15,12 @@ from .cells import MIXED, SPACES, Cells, Kind, Rows
 from .container import Container
 from .frame import Frame, find_frame
 from .guesses import FileError, Guesses
+from .known import Known, find_tool
+from .lines import first_lines, is_comment, past_preamble
 from .numbers import Marks
 from .separator import SAMPLE, find_separator, given_separator
 from .text import Text, decoded
+from .tools import NOT_READ
 from .workbook import sheet_as_text
 
 
@@ -37,7 +40,8 @@ class Settings:
 class Sheet:
     def __init__(self, path: Any, settings: Settings, report: Report | None = None) -> None:
         self.settings, self.guesses, self._report = settings, Guesses(), report
-        self._skip = check_whole("skip", settings.skip, 0)
+        check_whole("skip", settings.skip, 0)
+        self._path = str(getattr(path, "name", "") if hasattr(path, "read") else path)
         self.container = Container(path)
         if settings.sheet is not None and self.container.kind != "xlsx":
             raise FileError("sheet is for .xlsx files, and this is not one")
@@ -50,19 +54,24 @@ class Sheet:
 
     @cached_property
     def first_lines(self) -> dict[int, bytes]:
-        """By their numbers, from the first chunk of text that has any. Empty ones are left out."""
-        lines: dict[int, bytes] = {}
-        start = b""
-        for chunk in islice(self.text.chunks(), 32):
-            start += chunk
-            found = re.finditer(rb"([^\r\n]*)(?:\r\n?|\n|\Z)", start)
-            numbered = islice(enumerate((x[1] for x in found), 1), self._skip, self._skip + 10_000)
-            filled = (x for x in numbered if not re.fullmatch(rb'[\s,;|"\x1a]*|```.*', x[1]))
-            if len(lines := dict(islice(filled, SAMPLE))) > 3:
-                break
-        if len(lines) > 3 and len(start) < self.text.size and start.endswith(lines[max(lines)]):
-            lines.popitem()  # it may have been cut short
-        return lines
+        return first_lines(self.text, self._skip)
+
+    @cached_property
+    def _skip(self) -> int:
+        skip = past_preamble(self.text, self.settings.skip)
+        if skip > self.settings.skip:
+            self.guesses.note(f"passed over comments, up to line {skip}")
+        return skip
+
+    @property
+    def is_text(self) -> bool:
+        return self.container.kind in ("text", "xlsx")
+
+    def refuse_other_formats(self) -> None:
+        start = self.text.start().lstrip() if self.is_text and not self.settings.skip else b""
+        for mark, what in NOT_READ.items():
+            if re.match(mark, start):
+                raise FileError(f"the file is {what}")
 
     def starts_with(self, pattern: bytes) -> bool:
         return any(re.match(pattern, x.strip(), re.I) for x in islice(self.first_lines.values(), 1))
@@ -70,7 +79,7 @@ class Sheet:
     @property
     def is_ragged(self) -> bool:
         """Whether the rows cannot be those of a table."""
-        if self.container.kind not in ("text", "xlsx"):
+        if not self.is_text:
             return False
         widths = self.frame.body.width[:SAMPLE][-4:].tolist()
         return len(set(widths)) == len(widths) > 2
@@ -86,7 +95,9 @@ class Sheet:
                 self._skip, sep = number, sep or declared[1].decode()
         if self.container.kind == "xlsx":
             sep = "\t"
-        return self.split(sep or find_separator(list(self.first_lines.values()), self.guesses))
+        lines = list(self.first_lines.values())
+        plain = [line for line in lines if not is_comment(line)]
+        return self.split(sep or find_separator(plain or lines, self.guesses))
 
     @cached_property
     def rows(self) -> Rows:
@@ -97,7 +108,14 @@ class Sheet:
         return rows
 
     @cached_property
+    def known(self) -> Known | None:
+        if not self.is_text:
+            return None
+        return find_tool(self.cells, self.rows, self.settings.header, self._path)
+
+    @cached_property
     def frame(self) -> Frame:
+        """Whatever tool wrote the file."""
         return find_frame(self.cells, self.rows, self.settings.header)
 
     @cached_property
@@ -110,17 +128,22 @@ class Sheet:
         rows, keep = cells.rows, ~cells.rows.is_marked
         if keep.all():
             return rows
-        marked, plain = np.flatnonzero(rows.is_marked), np.flatnonzero(keep)
-        heads, previous, dropped = cells.texts(rows.start[marked]), -1, []
-        for row, head in zip(marked.tolist(), heads, strict=True):
-            previous = row - 1 if row and keep[row - 1] else previous
-            is_label = self.container.kind == "xlsx" or re.match(r"#+[^\s#]", head) is not None
-            if _looks_like_data(cells, row, previous):
-                keep[row] = is_label
-                if not is_label and previous >= 0 and rows.width[row] == rows.width[previous]:
-                    dropped.append((rows.line[row], head))
-            if previous < 0 and not keep[row] and len(plain) and row + 1 == plain[0]:
-                keep[row] = _looks_like_header(cells, row, head)
+        marked, plain = np.flatnonzero(rows.is_marked & (rows.filled > 1)), np.flatnonzero(keep)
+        top = plain[0] if len(plain) else 0
+        if top and _has_only_names(cells, top, plain[-1]):
+            marked = marked[marked > top]  # no row stands above the header
+        above, dropped = np.maximum.accumulate(np.where(keep, np.arange(rows.size), -1)), []
+        previous = -1
+        for row, head in zip(marked.tolist(), cells.texts(rows.start[marked]), strict=True):
+            previous = max(previous, above[row])
+            if not _looks_like_data(cells, row, previous):
+                continue
+            if self.container.kind == "xlsx" or re.match(r"#+[^\s#]", head):
+                keep[row], previous = True, row
+            elif previous >= 0 and rows.width[row] == rows.width[previous]:
+                dropped.append((rows.line[row], head))
+        if top and not keep[:top].any():
+            keep[top - 1] = _looks_like_header(cells, top - 1, cells.text_of(rows.start[top - 1]))
         if dropped:
             more = f", and {len(dropped) - 1:,} more like it" if dropped[1:] else ""
             guesses.warn(
@@ -130,10 +153,15 @@ class Sheet:
         return rows.take(keep)
 
 
+def _has_only_names(cells: Cells, row: int, last: int) -> bool:
+    """Whether a row has words wherever the last one has numbers."""
+    own, other = (cells.kinds(cells.rows.span(x)[1:SAMPLE]) for x in (row, last))
+    above = own[other == Kind.NUMBER] if len(own) == len(other) else own[:0]
+    return len(above) > 0 and bool((above == Kind.WORD).all())
+
+
 def _looks_like_data(cells: Cells, row: int, previous: int) -> bool:
     rows, kinds = cells.rows, cells.kinds(cells.rows.span(row)[1:])
-    if len(kinds) == 0:
-        return False
     if previous < 0 or abs(rows.width[row] - rows.width[previous]) > 1:
         return Kind.WORD not in kinds[1:] and bool(kinds[-1] == Kind.NUMBER)
     is_among_words = Kind.NUMBER not in cells.kinds(rows.span(previous))

@@ -13,7 +13,7 @@ from support import assert_same_bits, in_python, linux_only, posix_only, ratings
 
 
 def test_importing_loads_no_plotting_and_no_extra():
-    heavy = "matplotlib sklearn scipy dask distributed openpyxl tqdm"
+    heavy = "matplotlib sklearn scipy dask distributed openpyxl pyreadstat tqdm"
     code = f"import sys; md.hclust_multi([1]); print(set({heavy!r}.split()) & set(sys.modules))"
     assert in_python(code) == "set()\n"
 

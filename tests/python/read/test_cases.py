@@ -220,3 +220,9 @@ def test_strips_are_drawn_and_not_clustered(capsys, tmp_path):
     tree = md.hclust_multi(pd.DataFrame({"x": X, "y": Y}, TREES))
     assert capsys.readouterr().out == tree.to_newick() + "\n"
     assert 'id="strip-0"' in (tmp_path / "p.svg").read_text()
+
+
+def test_of_several_columns_of_distinct_text_the_one_called_id_has_the_labels():
+    table = md.read_table(CASES / "id-column-last-with-dates.csv")
+    assert table.index.tolist() == [f"P0{x}" for x in "12345"]
+    assert [dtype.kind for dtype in table.dtypes] == ["i", "M"]

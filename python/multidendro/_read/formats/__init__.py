@@ -14,4 +14,5 @@ class Format(Protocol):
     def read(self, sheet: Sheet, hints: Hints) -> Found: ...
 
 
-PROXIMITY_FORMATS: tuple[Format, ...] = (arrays, nexus, mega, clustal, phylip, pairs, matrix)
+SELF_DECLARING: tuple[Format, ...] = (arrays, nexus, mega, clustal)  # and need no cells
+PROXIMITY_FORMATS: tuple[Format, ...] = (*SELF_DECLARING, phylip, pairs, matrix)

@@ -13,6 +13,7 @@ from ..._base.types import Integers
 from ..cells import Form
 from ..grid import Grid
 from ..guesses import FileError, Guesses
+from ..tools import TOOLS
 from ..words import MISSING, NO_NUMBER
 
 _CALL = re.compile(r"(?:INF-)?\*?(?:([0-9]+)(?:\.0+)?|([0-9a-fA-F]{8,}|[\w+/=-]{20,}))")
@@ -21,12 +22,10 @@ _CALLER_CODE = re.compile(
 )
 # Unknown, absent, inexact, partial, or more than one.
 _NO_CALL = re.compile(r"[N_X]|0+(\.0+)?|-\d+(\.0+)?|~\d+|\d+[?*]+|\d+\??([;,/] ?\d+\??)+")
+# Profiles pass from one of these tools to another, and keep their columns.
 _TYPING_RESULT = re.compile(
-    r"(?i)(cg|wg|r|ml|cgml)?ST|sequence[ _.]?type|(clonal|st)[ _.]?complex|CC|complex[ _.]?type|CT|"
-    r"eBG|HC\d+( .*)?|LIN[ _.]?codes?(\[\d+\])?( .*)?|(sub)?lineage|clonal[ _.]?group|scheme|"
-    r"(.*[ _.])id|id|year|perc\. .*|(cg|r)?ST \(.*\)"
+    "|".join(x.bookkeeping for x in TOOLS if x.values == "alleles" and x.bookkeeping), re.I
 )
-_PROFILE_NAME = re.compile(r"FILE|(cg|wg|r)?ST")
 _WELL_CALLED = 0.9
 # What a distinct text is, where it is no allele number.
 _ABSENT, _EMPTY, _HASH, _STRAY = 0, -1, -2, -3
@@ -168,7 +167,7 @@ def well_called(table: pd.DataFrame, min_called: float | None, guesses: Guesses)
 
 
 def warn_if_unannounced(
-    grid: Grid, table: pd.DataFrame, label: int | None, guesses: Guesses
+    grid: Grid, table: pd.DataFrame, has_their_header: bool, guesses: Guesses
 ) -> None:
     if table.shape[1] < 3:
         return
@@ -179,11 +178,8 @@ def warn_if_unannounced(
     if (forms > Form.WHOLE).any():
         return
     has_codes = any(map(is_caller_code, grid.cells.coded(at[forms == Form.TEXT])[1]))
-    is_named = (
-        label is not None
-        and bool(_PROFILE_NAME.fullmatch(grid.names[label]))
-        and is_whole.mean() > 0.5
-    )
+    # Cells of 0 and 1 say whether a locus is there, and as alleles they would all be alike.
+    is_named = has_their_header and is_whole.mean() > 0.5 and values[is_whole].max() > 1
     # Hundreds of columns of ids, in which neighbours often have the same one and seldom none.
     is_alike = (
         len(rows) > 5

@@ -1,6 +1,7 @@
 """Which column of a table names its rows."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from ..guesses import Guesses
 from ..separator import SAMPLE
 from .alleles import is_call
 
-_ID_NAME = re.compile(r"(?i:(?:.*[ _.-])?(?:id|no\.?|nr\.?)|index|row|key|accession)|\w+[a-z]I[Dd]")
+ID_NAME = re.compile(r"(?i:(?:.*[ _.-])?(?:id|no\.?|nr\.?)|index|row|key|accession)|\w+[a-z]I[Dd]")
 
 
 def find_label_column(
@@ -35,24 +36,18 @@ def find_label_column(
         for at in candidates[:SAMPLE]
         if at and at not in left_out and _holds_names(grid, at, 1, are_alleles)
     ]
+    named = [at for at in others if LABEL_NAME.fullmatch(grid.names[at])]
     if is_open and is_row_counter(grid):
         return 1 if 1 in others and grid.rows.size > 2 else 0
-    if are_alleles:
-        named = [at for at in others if LABEL_NAME.fullmatch(grid.names[at])]
-        is_locus = not re.fullmatch(r"(?i)(cg|wg|r)?st|", name)
-        if named and (is_locus or not is_open):
-            return named[0]
+    if are_alleles and named and not (is_open and re.fullmatch(r"(?i)(cg|wg|r)?st|", name)):
+        return named[0]
     if is_open and (are_alleles or (grid.has_header and not name) or _has_leading_zeros(grid)):
         return 0
-    if len(others) == 1 and grid.rows.size > 2:
-        return others[0]
+    if (named or len(others) == 1) and grid.rows.size > 2:
+        return (named or others)[0]
     if is_open and len(grid.names) > 1 and (numbers := _distinct_wholes(grid, 0)) is not None:
         is_count = grid.has_header and numbers.min() <= 1 and np.ptp(numbers) == len(numbers) - 1
-        taken, other = ("labels", False) if is_count else ("data", 0)
-        guesses.warn(
-            f"the first column holds distinct whole numbers, and was read as {taken}; "
-            + advise("if that is wrong, use {}", ("label_column", other))
-        )
+        warn_of_first_column(guesses, as_labels=is_count)
         return 0 if is_count else None
     return None
 
@@ -70,13 +65,26 @@ def is_row_counter(grid: Grid) -> bool:
     )
 
 
-def warn_of_ids(grid: Grid, table: pd.DataFrame, guesses: Guesses) -> None:
-    named = (at for at in map(int, table.columns.tolist()) if _ID_NAME.fullmatch(grid.names[at]))
-    if ids := [
+def warn_of_first_column(guesses: Guesses, *, as_labels: bool) -> None:
+    taken, other = ("labels", False) if as_labels else ("data", 0)
+    guesses.warn(
+        f"the first column holds distinct whole numbers, and was read as {taken}; "
+        + advise("if that is wrong, use {}", ("label_column", other))
+    )
+
+
+def warn_of_ids(grid: Grid, table: pd.DataFrame, asked: frozenset[str], guesses: Guesses) -> None:
+    named = [at for at, name in enumerate(grid.names) if ID_NAME.fullmatch(name)]
+    ids = [
         grid.names[at]
         for at in named
-        if _distinct_wholes(grid, at) is not None and table[at].dtype.kind == "i"
-    ]:
+        if at in table and table[at].dtype.kind == "i" and _distinct_wholes(grid, at) is not None
+    ]
+    tell_of_ids([name for name in ids if name not in asked], guesses)
+
+
+def tell_of_ids(ids: Sequence[object], guesses: Guesses) -> None:
+    if ids:
         guesses.warn(
             f"column {show_some(ids)} looks like an id, but was read as data, and may decide the "
             "tree; " + advise("leave it out with {}", ("drop", ids[0]))
@@ -84,11 +92,11 @@ def warn_of_ids(grid: Grid, table: pd.DataFrame, guesses: Guesses) -> None:
 
 
 def with_labels(table: pd.DataFrame, grid: Grid, label: int, guesses: Guesses) -> pd.DataFrame:
-    codes, labels = grid.cells.coded(grid.column(label))
-    index, may_repeat = pd.Index(labels, name=grid.names[label] or None), len(labels) < len(codes)
+    codes, labels = grid.cells.labels(cells := grid.column(label))
+    index, may_repeat = labels.rename(grid.names[label] or None), len(labels) < len(codes)
     table.index = index.take(codes) if may_repeat else index
     # A row of dashes under the header, say, has neither a label nor a value.
-    if not grid.cells.forms[grid.column(label)].all():
+    if not grid.cells.forms[cells].all():
         table = table[(table.index != "") | table.notna().any(axis=1).to_numpy()]
     if may_repeat:
         warn_of_repeats(table.index, guesses)
@@ -114,6 +122,8 @@ def _holds_names(grid: Grid, column: int, share: float, are_alleles: bool) -> bo
     if are_alleles:
         is_word &= ~np.array([is_call(text) for text in texts])[codes]
     if 2 * len(set(codes[is_word].tolist())) < len(texts):
+        return False
+    if share == 1 and len(texts) < len(sample):
         return False
     # Cells of text hold their word's number, so this counts distinct cells without their text.
     keys = 8 * grid.cells.values[cells] + grid.cells.forms[cells]

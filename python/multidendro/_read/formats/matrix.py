@@ -95,6 +95,9 @@ def read(sheet: Sheet, hints: Hints) -> Found:
         raise _why_no_matrix(sheet.frame.body)
     guesses = Guesses()
     chosen = readings[0] if len(readings) == 1 else _choose(readings, hints, sheet.frame, guesses)
+    kind = None
+    if hints.kind is None and (similar := _with_edge_of_ones(chosen, readings)) is not None:
+        chosen, kind = _by_edge(chosen, similar, guesses)
     guesses.add(chosen.frame.guesses)
     values = chosen.shape.square(sheet.cells, chosen.starts, sheet.marks, guesses)
     # Labels on one side say nothing of what a square table holds.
@@ -103,7 +106,7 @@ def read(sheet: Sheet, hints: Hints) -> Found:
     square = Square(
         pd.DataFrame(values, chosen.left, chosen.top, copy=False) if has_both else values
     )
-    return Found(str(chosen.shape), square, labels, chosen.lines, None, is_square, guesses)
+    return Found(str(chosen.shape), square, labels, chosen.lines, kind, is_square, guesses)
 
 
 def _framings(frame: Frame, has_header: bool | None) -> Iterator[Frame]:
@@ -257,6 +260,32 @@ def _choose(
             + advise("if it has none, use {}", ("diagonal", False))
         )
     return best
+
+
+def _with_edge_of_ones(chosen: _Reading, readings: list[_Reading]) -> _Reading | None:
+    """The reading in which the edge of a triangle is the diagonal of similarities."""
+    for other in readings if not chosen.shape.has_diagonal else ():
+        is_twin = other.frame is chosen.frame and other.left == chosen.left
+        if is_twin and other.diagonal("similarity") is _Diagonal.PLAIN:
+            edge = other.frame.cells.values[other.shape.diagonal(other.starts)[0]]
+            return other if edge in (1, 100) else None
+    return None
+
+
+def _by_edge(plain: _Reading, similar: _Reading, guesses: Guesses) -> tuple[_Reading, str]:
+    """Distances such as Jaccard's also reach 1, but then not on the edge alone."""
+    values, n = similar.frame.cells.values, len(similar.starts)
+    edge = values[similar.shape.diagonal(similar.starts)[0]]
+    rows = zip(similar.starts, similar.shape.lengths(n), strict=True)
+    within = sum(int((values[at : at + count] == edge).sum()) for at, count in rows) - n
+    ways = [(similar, "similarity"), (plain, "distance")]
+    (chosen, kind), (_, other) = ways if 4 * within < n * (n - 1) else ways[::-1]
+    guesses.warn(
+        f"the triangle's edge is all {edge:g}, and it was read as a {kind} matrix of "
+        f"{len(chosen.starts):,} items, {'with' if chosen is similar else 'without'} a diagonal; "
+        + advise("confirm that with {}, or else use {}", ("kind", kind), ("kind", other))
+    )
+    return chosen, kind
 
 
 def _why_no_matrix(rows: Rows) -> FileError:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..._base.advice import advise
-from ..._base.types import Integers
+from ..._base.labels import show, show_some
+from ..._base.types import Floats, Integers
 from ..._data.input import WHICH_KIND
 from ..._data.pairs import condense_codes
 from ..._data.square import Square
@@ -14,6 +15,7 @@ from ..cells import Kind
 from ..frame import Frame
 from ..grid import Grid, find_columns
 from ..guesses import DoubtError, FileError, Guesses
+from ..known import Known
 from ..numbers import Numbers
 from ..separator import SAMPLE
 from ..sheet import Sheet
@@ -28,6 +30,7 @@ class _Listing:
     grid: Grid
     ends: list[int]  # the columns of labels
     value: int
+    rivals: tuple[int, ...] = ()  # further columns of numbers, if the value is a guess
 
     def label_cells(self, rows: slice = slice(None)) -> Integers:
         """Two a row, of the rows that are long enough."""
@@ -47,6 +50,8 @@ class _Listing:
 def recognises(sheet: Sheet, hints: Hints) -> bool:
     if hints.layout is not None or hints.columns is not None:
         return hints.layout != "matrix"
+    if sheet.known is not None and sheet.known.tool.has_pairs:
+        return True
     try:
         listing = _listing(sheet, None)
     except FileError:
@@ -76,7 +81,8 @@ def recognises(sheet: Sheet, hints: Hints) -> bool:
 
 
 def read(sheet: Sheet, hints: Hints) -> Found:
-    if (listing := _listing(sheet, hints.columns)) is None:
+    known = sheet.known if sheet.known is not None and sheet.known.tool.has_pairs else None
+    if (listing := _listing(sheet, hints.columns, known)) is None:
         raise FileError(
             "a list of pairs needs two columns of labels and one of numbers; "
             + advise("name them with {}", "columns")
@@ -86,27 +92,55 @@ def read(sheet: Sheet, hints: Hints) -> Found:
     grid, guesses = listing.grid, Guesses()
     grid.check_widths()
     guesses.add(listing.frame.guesses)
-    codes, labels = listing.labels()
+    codes, labels = (known and known.with_families(grid, listing.ends)) or listing.labels()
     if "" in labels:
         row, side = np.argwhere(codes == labels.index(""))[0]
         raise FileError(f"{grid.cells.place(grid.column(listing.ends[side])[row])} has no label")
-    if len(grid.names) > 3:
+    _tell_of_choice(listing, guesses)
+    at, kind = grid.column(listing.value), None
+    values = Numbers(grid.cells, [at], sheet.marks, guesses)[at]
+    if known is not None and listing.value in known.pair_columns(grid)[2:]:
+        kind = known.tool.values
+    if known is not None and (cells := known.scores(grid)) is not None:
+        scores = Numbers(grid.cells, [cells], sheet.marks, Guesses())[cells]
+        best = _best_rows(codes, scores, values)
+        if lesser := len(values) - len(best):
+            guesses.note(f"left out {lesser:,} of the hits, and kept the best of each pair")
+        codes, values = codes[best], values[best]
+    how = hints.kind or kind or "distance", hints.symmetrize, hints.fill
+    given = condense_codes(codes.T, pd.Index(labels), values, *how)
+    return Found("list of pairs", given, kind=kind, guesses=guesses)
+
+
+def _tell_of_choice(listing: _Listing, guesses: Guesses) -> None:
+    names = listing.grid.names
+    value, *others = (names[at][:40] or at for at in (listing.value, *listing.rivals))
+    if others:
+        guesses.warn(
+            f"the values were taken from column {show(value)}, but column {show_some(others)} "
+            "holds numbers too; " + advise("name the two labels and the value with {}", "columns")
+        )
+    elif len(names) > 3:
         guesses.note(
             f"took the values from column {listing.value + 1}"
-            + (f" ({name[:40]!r})" if (name := grid.names[listing.value]) else "")
+            + (f" ({value!r})" if names[listing.value] else "")
         )
-    at = grid.column(listing.value)
-    values = Numbers(grid.cells, [at], sheet.marks, guesses)[at]
-    kind = hints.kind or "distance"
-    given = condense_codes(codes.T, pd.Index(labels), values, kind, hints.symmetrize, hints.fill)
-    return Found("list of pairs", given, guesses=guesses)
 
 
-def _listing(sheet: Sheet, columns: object) -> _Listing | None:
-    frame = _with_right_top(sheet)
-    if columns is None and len(set(frame.body.width[:SAMPLE].tolist())) > 2:
+def _best_rows(codes: Integers, scores: Floats, values: Floats) -> Integers:
+    """For each pair in each direction. Of equal scores the higher value counts, and not the row."""
+    pairs = codes[:, 0] * (codes.max() + 1) + codes[:, 1]
+    order: Integers = np.lexsort((-values, -scores, pairs))
+    return order.compress(np.diff(pairs[order], prepend=-1) != 0)
+
+
+def _listing(sheet: Sheet, columns: object, known: Known | None = None) -> _Listing | None:
+    frame = _with_right_top(sheet) if known is None else known.frame
+    if columns is None and known is None and len(set(frame.body.width[:SAMPLE].tolist())) > 2:
         return None
     grid = Grid(frame, is_checked=False)
+    if columns is None and known is not None and len(own := known.pair_columns(grid)) == 3:
+        columns = own
     if columns is not None:
         if len(found := find_columns(columns, grid.names)) != 3 or len(set(found)) != 3:
             raise FileError(advise("{} must name three columns: first, second, value", "columns"))
@@ -135,9 +169,8 @@ def _listing(sheet: Sheet, columns: object) -> _Listing | None:
         or 2 * (kinds[:, skipped : skipped + 2] == Kind.EMPTY).sum() > len(starts) / 2
     ):
         return None
-    return _Listing(
-        frame, grid, [skipped, skipped + 1], skipped + 2 + int(is_numeric[skipped + 2 :].argmax())
-    )
+    value, *rivals = (skipped + 2 + np.flatnonzero(is_numeric[skipped + 2 :])).tolist()
+    return _Listing(frame, grid, [skipped, skipped + 1], value, tuple(rivals))
 
 
 def _with_right_top(sheet: Sheet) -> Frame:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..._base.advice import advise
 from ..._base.errors import message_of
 from ..._base.labels import show, show_some
-from ..._base.types import Integers
+from ..._base.types import Array, Flags, Integers
 from ..._data.text_columns import SHORTEST_BITS, are_bit_strings
 from ..cells import Form, Kind
 from ..grid import Grid
@@ -30,16 +30,16 @@ _DATES = {
 
 
 def typed_columns(
-    grid: Grid, wanted: list[int], as_text: set[int], marks: Marks, guesses: Guesses
+    grid: Grid, wanted: Integers, as_text: set[int], marks: Marks, guesses: Guesses
 ) -> pd.DataFrame:
     """A table whose columns are named by their positions in the file."""
-    others: dict[int, Any] = {at: text_column(*grid.coded(at)) for at in wanted if at in as_text}
+    others: dict[int, Any] = {at: text_column(*grid.coded(at)) for at in as_text if at in wanted}
     # Columns of plain numbers and gaps, which may be thousands, are dealt with together.
-    for columns, at in grid.batches([x for x in wanted if x not in as_text]):
+    for columns, at in grid.batches(wanted[~np.isin(wanted, list(others))]):
         for column in columns[_need_a_look(grid, at)].tolist():
             if (found := _other_than_numbers(grid, column, guesses)) is not None:
                 others[column] = found
-    numeric = [at for at in wanted if at not in others]
+    numeric = wanted[~np.isin(wanted, list(others))]
     try:
         numbers = Numbers(grid.cells, (at for _, at in grid.batches(numeric)), marks, guesses)
     except BadCellError as error:
@@ -47,18 +47,23 @@ def typed_columns(
 
     parts = [pd.DataFrame(others, index=pd.RangeIndex(grid.rows.size))] if others else []
     for columns, at in grid.batches(numeric):
-        values, forms = numbers[at], grid.cells.forms[at]
-        is_whole = ((forms == Form.WHOLE) | (forms == Form.ODD_WHOLE)).all(axis=1)
+        values, is_whole = numbers[at], _is_whole(grid.cells.forms[at[:, 0]])
+        is_whole[is_whole] = _is_whole(grid.cells.forms[at[is_whole]]).all(axis=1)
         for which, dtype in ((is_whole, np.int64), (~is_whole, np.float64)):
             if which.any():
                 parts.append(
                     pd.DataFrame(
-                        values[which].astype(dtype, copy=False).T,
+                        (values if which.all() else values[which]).astype(dtype, copy=False).T,
                         columns=columns[which],
                         copy=False,
                     )
                 )
     return in_order(parts, grid.rows.size)
+
+
+def _is_whole(forms: Array) -> Flags:
+    found: Flags = (forms == Form.WHOLE) | (forms == Form.ODD_WHOLE)
+    return found
 
 
 def in_order(parts: list[pd.DataFrame], rows: int) -> pd.DataFrame:
@@ -75,13 +80,12 @@ def text_column(codes: Integers, texts: list[str]) -> pd.Series:
 
 def _need_a_look(grid: Grid, at: Integers) -> np.ndarray:
     """For each column, whether it has text that is not merely missing, or may be bits."""
-    cells, forms = grid.cells, grid.cells.forms[at]
-    first = cells.values[at[:, 0]]
-    may_be_bits = (forms[:, 0] == Form.ODD_WHOLE) | (
-        (forms[:, 0] == Form.WHOLE) & (first >= 10 ** (SHORTEST_BITS - 1))
+    cells, forms, first = grid.cells, grid.cells.forms[at[:, 0]], grid.cells.values[at[:, 0]]
+    may_be_bits = (forms == Form.ODD_WHOLE) | (
+        (forms == Form.WHOLE) & (first >= 10 ** (SHORTEST_BITS - 1))
     )
     may_be_bits[may_be_bits] = [set(str(int(x))) <= {"0", "1"} for x in first[may_be_bits]]
-    return np.asarray(cells.has_text(at).any(axis=1) | may_be_bits)
+    return np.asarray(cells.has_text(at) | may_be_bits)
 
 
 def _other_than_numbers(grid: Grid, column: int, guesses: Guesses) -> Any:

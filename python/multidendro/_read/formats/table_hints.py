@@ -17,6 +17,7 @@ class TableHints:
     text: Any = ()
     min_called: float | None = None
     loci: frozenset[str] = frozenset()  # known from another file
+    keep: frozenset[str] = frozenset()  # even if they are a tool's bookkeeping
 
     def __post_init__(self) -> None:
         if self.min_called is None:

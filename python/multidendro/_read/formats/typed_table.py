@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from ..._base.advice import advise
-from ..._base.labels import is_default_range, show_some
+from ..._base.labels import is_default_range
 from ..._data.text_columns import are_bit_strings
 from ..._data.vectors import holds_vectors
 from ..frame import LABEL_NAME
@@ -11,7 +10,7 @@ from ..grid import Grid, find_columns
 from ..guesses import Guesses
 from ..sheet import Sheet
 from . import alleles, arrays
-from .label_column import _ID_NAME, warn_of_repeats
+from .label_column import ID_NAME, tell_of_ids, warn_of_first_column, warn_of_repeats
 from .table_hints import TableHints
 from .value_labels import warn_of_doubts
 
@@ -82,7 +81,8 @@ def _find_labels(
         and table.iloc[:, at].notna().all()
         and not are_bit_strings(table.iloc[:, at].tolist())
     ]
-    return others[0] if len(others) == 1 and len(table) > 2 else None
+    named = [at for at in others if LABEL_NAME.fullmatch(str(names[at]))]
+    return (named or others)[0] if (named or len(others) == 1) and len(table) > 2 else None
 
 
 def _holds_names(table: pd.DataFrame, at: int, share: float) -> bool:
@@ -97,12 +97,9 @@ def _warn_of_ids(
     table: pd.DataFrame, used: list[int], lacks_labels: bool, guesses: Guesses
 ) -> None:
     names = table.columns.tolist()
-    named = (at for at in used if _ID_NAME.fullmatch(str(names[at])))
+    named = (at for at in used if ID_NAME.fullmatch(str(names[at])))
     if ids := [names[at] for at in named if _are_distinct_wholes(table.iloc[:, at])]:
-        guesses.warn(
-            f"column {show_some(ids)} looks like an id, but was read as data, and may decide the "
-            "tree; " + advise("leave it out with {}", ("drop", ids[0]))
-        )
+        tell_of_ids(ids, guesses)
     elif (
         lacks_labels
         and used[1:]
@@ -110,10 +107,7 @@ def _warn_of_ids(
         and not str(names[0]).isdecimal()
         and _are_distinct_wholes(table.iloc[:, 0])
     ):
-        guesses.warn(
-            "the first column holds distinct whole numbers, and was read as data; "
-            + advise("if that is wrong, use {}", ("label_column", 0))
-        )
+        warn_of_first_column(guesses, as_labels=False)
 
 
 def _are_distinct_wholes(column: pd.Series) -> bool:
