@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import Rows, in_new_process, measured, print_table, seconds
+from timing import Rows, in_new_process, measured, seconds
 
 import multidendro as md
 
@@ -48,7 +48,3 @@ def alignments() -> Rows:
             for metric in ("mismatch", "hamming"):
                 time, peak, _ = in_new_process(_read_and_cluster, path, metric)
                 yield [f"{lines}, {metric}", time, peak / 1e9, theirs, time / theirs]
-
-
-if __name__ == "__main__":
-    print_table(alignments())

@@ -84,7 +84,7 @@ def reading() -> Rows:
         path = Path(folder) / "data.csv"
         for sizes in zip(_shapes(1), _shapes(10), strict=True):
             row: list[object] = [sizes[0][0]]
-            for (_, make, reader), rounds in zip(sizes, (5, 2), strict=True):
+            for (_, make, reader), rounds in zip(sizes, (15, 5), strict=True):
                 make().to_csv(path)
                 own, peer = seconds(
                     partial(reader, path), partial(pd.read_csv, path), rounds=rounds

@@ -15,6 +15,7 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+import alignments
 import cliffs
 import fastcluster
 import inputs
@@ -247,6 +248,7 @@ SECTIONS = [
     page.page,
     reading.reading,
     reading.limits,
+    alignments.alignments,
     skipping.spanning_trees,
     skipping.million,
     skipping.index_trial,
