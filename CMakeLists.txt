@@ -26,7 +26,7 @@ if(MSVC)
     $<$<COMPILE_LANGUAGE:CXX>:/fp:precise>
     # Its older way with lambdas and templates is not that of the standard.
     "$<$<COMPILE_LANG_AND_ID:CXX,MSVC>:/permissive-;/Zc:lambda>"
-    $<$<COMPILE_LANG_AND_ID:CXX,Clang>:/clang:-ffp-contract=off>)
+    "$<$<COMPILE_LANG_AND_ID:CXX,Clang>:/clang:-ffp-contract=off;/clang:-fno-math-errno>")
 else()
   target_compile_options(multidendro INTERFACE
     "$<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off;-fno-math-errno;-fno-trapping-math>")
@@ -53,10 +53,8 @@ if(SKBUILD AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   set_target_properties(_core PROPERTIES UNITY_BUILD ON)
   set_source_files_properties(${compiled} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   multidendro_own_target(_core)
-  if(MSVC)
-    # Another package may have loaded an older runtime, in which a newer std::mutex crashes.
-    target_compile_definitions(_core PRIVATE _DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR)
-  endif()
+  # With MSVC's runtime linked in, no msvcp140.dll is loaded or bundled, so none can be too old.
+  set_target_properties(_core PROPERTIES MSVC_RUNTIME_LIBRARY MultiThreaded)
   install(TARGETS _core DESTINATION multidendro)
 else()
   include(CMakePackageConfigHelpers)

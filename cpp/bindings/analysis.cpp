@@ -7,24 +7,24 @@
 namespace multidendro::bindings {
 namespace {
 
-py::tuple silhouettes(const detail::Proximities& source, std::vector<detail::Id> fine,
-                      std::vector<std::vector<detail::Id>> coarse, double sign, double offset,
+using namespace detail;
+
+py::tuple silhouettes(const Proximities& source, std::vector<Id> fine,
+                      std::vector<std::vector<Id>> coarse, double sign, double offset,
                       bool are_squares, size_t threads, py::handle report) {
-  const detail::Partitions partitions{std::move(fine), std::move(coarse), sign, offset,
-                                      are_squares};
-  const detail::Silhouettes found = without_gil([&, monitor = monitor_for(report)] {
-    detail::Team team(threads, monitor);
+  const Partitions partitions{std::move(fine), std::move(coarse), sign, offset, are_squares};
+  const Silhouettes found = without_gil([&, monitor = monitor_for(report)] {
+    Team team(threads, monitor);
     return compiled::silhouettes(source, partitions, team);
   });
   return py::make_tuple(to_array(found.widths), to_array(found.neighbours),
                         to_array(found.squares));
 }
 
-Array<detail::Id> optimal_order(const Array<double>& square,
-                                const std::vector<detail::Id>& children, size_t threads,
-                                py::handle report) {
+Array<Id> optimal_order(const Array<double>& square, const std::vector<Id>& children,
+                        size_t threads, py::handle report) {
   return to_array(without_gil([&, monitor = monitor_for(report)] {
-    detail::Team team(threads, monitor);
+    Team team(threads, monitor);
     return compiled::optimal_order(square.data(), children, team);
   }));
 }
@@ -33,11 +33,11 @@ Array<double> resampled_angles(const Array<double>& cells, bool centred,
                                const Array<double>& counts, py::handle report) {
   const auto rows = static_cast<size_t>(cells.shape(0)),
              width = static_cast<size_t>(cells.shape(1));
-  detail::require(static_cast<size_t>(counts.size()) == width * detail::lanes,
-                  "each column needs a count for each lane");
-  Array<double> distances({detail::lanes, detail::pairs_of(rows)});
+  require(static_cast<size_t>(counts.size()) == width * lanes,
+          "each column needs a count for each lane");
+  Array<double> distances({lanes, pairs_of(rows)});
   without_gil([&, out = distances.mutable_data(), monitor = monitor_for(report)] {
-    detail::Team team(1, monitor);
+    Team team(1, monitor);
     compiled::resampled_angles({cells.data(), width}, rows, centred, counts.data(), out, team);
   });
   return distances;
@@ -80,7 +80,7 @@ Array<double> block(const Proximities& source, const Array<std::int64_t>& rows,
 }  // namespace
 
 void bind_analysis(py::module_& module) {
-  module.attr("lanes") = detail::lanes;
+  module.attr("lanes") = lanes;
   module.def("silhouettes", &silhouettes);
   module.def("within_groups", &within, py::arg("source"), py::arg("members"), py::arg("offsets"),
              py::arg("squares"), py::arg("threads"), py::arg("report"),

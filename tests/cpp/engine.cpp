@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <numeric>
 #include <vector>
 
 #include "testing.hpp"
@@ -29,6 +30,24 @@ Leaf fingerprint(const Tree& tree, bool reversed = false) {
     prints.push_back(print);
   }
   return prints.back();
+}
+
+// For ci/platforms.sh, which compares these lines between compilers and processors.
+Leaf printed(Leaf print) {
+  std::printf("fingerprint %llx\n", static_cast<unsigned long long>(print));
+  return print;
+}
+
+std::vector<double> printed(std::vector<double> values) {
+  Leaf print = 0;
+  for (const double value : values) print = mix(print, value == value ? bit_cast<Leaf>(value) : 1);
+  printed(print);
+  return values;
+}
+
+Tree printed(Tree tree) {
+  printed(tree.lower), printed(tree.upper), printed(tree.height);
+  return tree;
 }
 
 std::vector<double> reversed_rows(const std::vector<double>& cells, size_t width) {
@@ -90,7 +109,7 @@ TEST(sources_that_find_their_short_pairs_give_the_trees_of_their_matrices) {
     for (const Method method : {Method::single, Method::complete}) {
       Options options = with(method);
       options.threads = 3, options.until = 4;
-      const Tree tree = Run(*source, options).cluster(setup);
+      const Tree tree = printed(Run(*source, options).cluster(setup));
       const Tree plain = cluster_condensed(condense(*source).data(), rows, options);
       CHECK(tree.nodes() > 20 && tree.children == plain.children && tree.upper == plain.upper);
     }
@@ -115,6 +134,7 @@ TEST(a_screen_is_within_its_slack_and_its_passes_give_the_plain_tree) {
   const Screen& screen = table.screen(team);
   std::vector<double> rough(rows * rows);
   screen.read(first_ids(rows), first_ids(rows), {rough.data(), rows}, team.caller());
+  printed(rough);
   for (Id i = 0; i < rows; ++i) {
     for (Id j = i + 1; j < rows; ++j) {
       const double gap = matrix[row_origin(rows, i) + j], slack = screen.slack(i) + screen.slack(j);
@@ -127,7 +147,7 @@ TEST(a_screen_is_within_its_slack_and_its_passes_give_the_plain_tree) {
   for (const Method method : {Method::complete, Method::ward_d2}) {
     Options options = with(method);
     options.threads = 3;
-    CHECK(Run(table, options).cluster(setup).children ==
+    CHECK(printed(Run(table, options).cluster(setup)).children ==
           cluster_condensed(matrix.data(), rows, options).children);
   }
 }
@@ -151,9 +171,10 @@ TEST(sparse_rows_and_few_set_bits_give_the_plain_distances) {
     const auto own =
         condense(SparseTable(starts.data(), columns.data(), values.data(), rows, width, metric), 2);
     const auto plain = condense(NumberTable(cells.data(), rows, width, metric, 2));
+    printed(own);
     for (size_t at = 0; at < own.size(); ++at) CHECK(std::abs(own[at] / plain[at] - 1) < 1e-13);
   }
-  CHECK(condense(BitTable(bits.data(), rows, 64 * words, false, Count::binary), 2) ==
+  CHECK(printed(condense(BitTable(bits.data(), rows, 64 * words, false, Count::binary), 2)) ==
         condense(NumberTable(flags.data(), rows, 64 * words, Metric::ruzicka, 2)));
 }
 
@@ -162,13 +183,12 @@ TEST(only_neighbours_merge) {
   for (const Method method : {Method::single, Method::average, Method::ward_d2}) {
     Options options = with(method);
     options.connectivity = {{0, 1}, {2, 1}, {3, 4}, {4, 3}};
-    const Tree tree = cluster_table({line, 5, 1}, options);
+    const Tree tree = printed(cluster_table({line, 5, 1}, options));
     CHECK((tree.children == std::vector<std::int64_t>{3, 4, 1, 2, 0, 6}));
     CHECK(method != Method::single || tree.height[2] == 1);
   }
 }
 
-// Prints each fingerprint, for ci/platforms.sh to compare between compilers and processors.
 TEST(row_order_threads_and_vector_width_change_no_bit) {
   for (const unsigned levels : {5u, 1000u}) {
     const size_t rows = 1000, width = 5;
@@ -177,8 +197,7 @@ TEST(row_order_threads_and_vector_width_change_no_bit) {
     for (const Method method : all_methods) {
       use_simd(Simd::baseline);
       const Leaf expected = fingerprint(cluster_table({cells.data(), rows, width}, with(method)));
-      std::printf("fingerprint %u %d %llx\n", levels, static_cast<int>(method),
-                  static_cast<unsigned long long>(expected));
+      printed(expected);
       use_simd(levels == 5 ? Simd::avx2 : Simd::avx512);
       CHECK(fingerprint(cluster_table({turned.data(), rows, width}, with(method, 3)), true) ==
             expected);
@@ -197,8 +216,7 @@ TEST(rounds_give_the_clusters_of_the_rows_and_the_same_bits_in_parts) {
       const Options options = with(method, 3);
       Setup setup = many_rounds();
       const Tree tree = Run(table, options).cluster(setup);
-      std::printf("fingerprint of rounds %llx\n",
-                  static_cast<unsigned long long>(fingerprint(tree)));
+      printed(fingerprint(tree));
       CHECK(tree.children == Run(table, options).cluster(on_rows()).children);
       CHECK(tree.children ==
             Run(Condensed<double>(matrix.data(), rows), options).cluster(setup).children);
@@ -243,7 +261,7 @@ TEST(the_index_changes_no_bit) {
             mix(fingerprint(Run(table, options).cluster(setup)),
                 fingerprint(Run(table, ward).cluster(on_centroids(setup.costs.most_opened))));
       }
-      CHECK(prints[0] == prints[1]);
+      CHECK(printed(prints[0]) == prints[1]);
     }
   }
 }
@@ -334,8 +352,9 @@ TEST(every_metric_is_the_same_alone_and_in_a_tile) {
   std::vector<double> cells = ratings(rows * width, 4, 1);
   const std::vector<std::uint8_t> codes(cells.begin(), cells.end());
   const std::vector<Word> words(cells.begin(), cells.begin() + rows * 4);
-  const auto check = [&](const Proximities& source) {
+  const auto check = [&](const Proximities& source, bool calls_the_c_library = false) {
     const std::vector<double> all = condense(source, 2);
+    if (!calls_the_c_library) printed(all);
     Team team(1, {});
     for (Id j = 4; j < rows; ++j) {
       const Id i = 3;
@@ -346,11 +365,17 @@ TEST(every_metric_is_the_same_alone_and_in_a_tile) {
   };
   check(CodeTable<std::uint8_t>(codes.data(), rows, width, true));
   check(BitTable(words.data(), rows, 256, false, Count::dice));
+  std::vector<std::int64_t> starts(rows + 1);
+  std::iota(starts.begin(), starts.end(), 0);
+  const std::vector<std::int32_t> places(rows, 7);
+  check(AlignedTable(codes.data(), rows, width, {999, starts.data(), places.data(), words.data()},
+                     true));
   for (const double gap : {1.0, not_a_number}) {
     cells[3 * width + 1] = gap;
     check(GowerTable(cells.data(), rows, std::vector<unsigned char>(width, 1)));
     for (int metric = 0; metric <= static_cast<int>(Metric::ruzicka); ++metric) {
-      check(NumberTable(cells.data(), rows, width, static_cast<Metric>(metric), 3));
+      check(NumberTable(cells.data(), rows, width, static_cast<Metric>(metric), 3),
+            static_cast<Metric>(metric) == Metric::minkowski);
     }
   }
 }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <multidendro/detail/pair_group/data_order.hpp>
-#include <multidendro/detail/proximities/code_table.hpp>
+#include <multidendro/detail/proximities/aligned_table.hpp>
 #include <multidendro/detail/proximities/resampled_angles.hpp>
 #include <multidendro/detail/proximities/selection.hpp>
 #include <multidendro/detail/proximities/sparse_table.hpp>

@@ -7,19 +7,21 @@
 #include <atomic>
 #include <bitset>
 #include <cstdint>
+#include <cstring>
 
 #include "basics.hpp"
 
-// On Windows, MSVC has no per-function targets, and GCC misaligns the stack for AVX.
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+// clang-cl has GCC's attributes and built-ins, but does not say so. MULTIDENDRO_PLAIN is for
+// testing what MSVC compiles.
+#if (defined(__GNUC__) || defined(__clang__)) && !defined(MULTIDENDRO_PLAIN)
+#define MULTIDENDRO_GNU
+// On Windows, GCC misaligns the stack for AVX.
+#if defined(__x86_64__) && (defined(__clang__) || !defined(_WIN32))
 #define MULTIDENDRO_X86_DISPATCH
 #endif
-
-#ifdef MULTIDENDRO_X86_DISPATCH
-#include <immintrin.h>
 #endif
 
-#if defined(__GNUC__)
+#ifdef MULTIDENDRO_GNU
 #define MULTIDENDRO_INLINE __attribute__((always_inline))
 #define MULTIDENDRO_OUT_OF_LINE __attribute__((noinline))
 #else
@@ -28,14 +30,14 @@
 #endif
 
 // Before a loop in which no pass reads what another writes. Clang finds that out at run time.
-#if defined(__GNUC__) && !defined(__clang__)
+#if defined(MULTIDENDRO_GNU) && !defined(__clang__)
 #define MULTIDENDRO_INDEPENDENT _Pragma("GCC ivdep")
 #else
 #define MULTIDENDRO_INDEPENDENT
 #endif
 
 // Before a short loop over lanes, which GCC would unroll before it thinks of vectorising it.
-#if defined(__GNUC__) && !defined(__clang__)
+#if defined(MULTIDENDRO_GNU) && !defined(__clang__)
 #define MULTIDENDRO_KEEP_LOOP _Pragma("GCC unroll 4")
 #else
 #define MULTIDENDRO_KEEP_LOOP
@@ -45,17 +47,28 @@ namespace multidendro::detail {
 
 enum class Simd { baseline, avx2, avx512 };
 
-inline Simd best_simd() {
 #ifdef MULTIDENDRO_X86_DISPATCH
-  __builtin_cpu_init();
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("popcnt")) return Simd::baseline;
-  const bool wide = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
-                    __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vpopcntdq");
+// The processor is asked directly, since clang-cl does not link what __builtin_cpu_supports needs.
+inline Simd best_simd() {
+  unsigned a, b, c, d;
+  const auto ask = [&](unsigned leaf) {
+    __asm__("cpuid" : "=a"(a), "=b"(b), "=c"(c), "=d"(d) : "a"(leaf), "c"(0));
+  };
+  const auto has = [](unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; };
+  constexpr unsigned popcnt_xgetbv_avx = 1u << 23 | 1u << 27 | 1u << 28, avx2 = 1u << 5,
+                     avx512_f_dq_bw_vl = 1u << 16 | 1u << 17 | 1u << 30 | 1u << 31,
+                     avx512_popcnt = 1u << 14, saves_avx = 0x06, saves_avx512 = 0xe6;
+  if (ask(0), a < 7) return Simd::baseline;
+  if (ask(1), !has(c, popcnt_xgetbv_avx)) return Simd::baseline;
+  unsigned system;
+  __asm__ volatile("xgetbv" : "=a"(system), "=d"(d) : "c"(0));
+  if (ask(7), !has(b, avx2) || !has(system, saves_avx)) return Simd::baseline;
+  const bool wide = has(b, avx512_f_dq_bw_vl) && has(c, avx512_popcnt) && has(system, saves_avx512);
   return wide ? Simd::avx512 : Simd::avx2;
-#else
-  return Simd::baseline;
-#endif
 }
+#else
+inline Simd best_simd() { return Simd::baseline; }
+#endif
 
 inline std::atomic<Simd> simd_in_use{best_simd()};
 
@@ -105,7 +118,7 @@ void simd_for(size_t count, Body body) {
 }
 
 MULTIDENDRO_INLINE inline std::uint64_t count_bits(std::uint64_t word) {
-#if defined(__GNUC__)
+#ifdef MULTIDENDRO_GNU
   return static_cast<std::uint64_t>(__builtin_popcountll(word));
 #else
   return std::bitset<64>(word).count();
@@ -113,7 +126,7 @@ MULTIDENDRO_INLINE inline std::uint64_t count_bits(std::uint64_t word) {
 }
 
 MULTIDENDRO_INLINE inline size_t lowest_bit(std::uint64_t word) {
-#if defined(__GNUC__)
+#ifdef MULTIDENDRO_GNU
   return static_cast<size_t>(__builtin_ctzll(word));
 #else
   return count_bits(~word & (word - 1));
@@ -121,8 +134,15 @@ MULTIDENDRO_INLINE inline size_t lowest_bit(std::uint64_t word) {
 }
 
 inline void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__)
+#ifdef MULTIDENDRO_GNU
   __builtin_prefetch(address, 0, 2);
+#endif
+}
+
+// In a loop that waits for another thread.
+inline void idle_briefly() {
+#ifdef MULTIDENDRO_X86_DISPATCH
+  __builtin_ia32_pause();
 #endif
 }
 
@@ -165,11 +185,14 @@ inline std::uint32_t bits_below(const double* values, double bound) {
 #ifdef MULTIDENDRO_X86_DISPATCH
 __attribute__((target("avx2"))) inline std::uint32_t bits_below_avx2(const double* values,
                                                                      double bound) {
+  // Before version 19, clang-cl's immintrin.h lacks AVX unless the whole build has it.
+  using Four = double __attribute__((vector_size(32)));
   std::uint32_t hits = 0;
   for (size_t l = 0; l < lanes; l += 4) {
-    const __m256d below =
-        _mm256_cmp_pd(_mm256_loadu_pd(values + l), _mm256_set1_pd(bound), _CMP_LT_OQ);
-    hits |= static_cast<std::uint32_t>(_mm256_movemask_pd(below)) << l;
+    Four four;
+    std::memcpy(&four, values + l, sizeof four);
+    const auto below = reinterpret_cast<Four>(four < Four{bound, bound, bound, bound});
+    hits |= static_cast<std::uint32_t>(__builtin_ia32_movmskpd256(below)) << l;
   }
   return hits;
 }

@@ -14,6 +14,7 @@
 #include "../../options.hpp"
 #include "basics.hpp"
 #include "buffer.hpp"
+#include "simd.hpp"
 
 namespace multidendro::detail {
 
@@ -198,9 +199,7 @@ class Team {
   static bool spin_until(Condition condition) {
     for (int spin = 0; spin < 300; ++spin) {
       if (condition()) return true;
-#if defined(__x86_64__) && defined(__GNUC__)
-      __builtin_ia32_pause();
-#endif
+      idle_briefly();
     }
     return false;
   }

@@ -21,8 +21,8 @@ class Screen {
   template <class Point>
   Screen(size_t count, size_t width, Point point, double least_slack, Team& team)
       : blocks_(blocks_of(width, block)),
-        cells_(memory_.room<std::int16_t>(count * blocks_ * block)),
         rounded_(count) {
+    cells_ = memory_.room<std::int16_t>(count * blocks_ * block);
     const std::vector<double> origin = middle(count, width, point);
     for_each_band(team, "screen", count, 3 * count * width, [&](Id id, Worker& worker) {
       double* y = worker.tile.room<double>(2 * width);

@@ -315,8 +315,9 @@ class ListStore final : public Store {
         const double distance = distances_[kept] = distances_[at];
         const bool is_short =
             distance + (spreads_.empty() ? 0 : spreads_[node] + spreads_[target]) < threshold_;
-        const bool is_dear = (size_t{known_[node].leaves} * known_[target].leaves >= dear_block) &
-                             (!centres_ || centres_->is_too_near(node, target, distance));
+        const bool is_near = !centres_ || centres_->is_too_near(node, target, distance);
+        const bool is_dear =
+            is_near & (size_t{known_[node].leaves} * known_[target].leaves >= dear_block);
         kept += is_short | is_dear;
       }
       if (lists_.of(node).size == 0) lists_.reserve(node, kept - task.first);
