@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -14,7 +15,15 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 def pytest_runtest_makereport():
     """Where the reference data are given, as in CI, nothing has a reason to be skipped."""
     report = yield
-    if report.skipped and os.environ.get("CI") and os.environ.get("MULTIDENDRO_REFERENCE"):
+    is_for_another_system = os.name == "nt" and re.search(
+        "needs (POSIX|Linux)", report.longreprtext
+    )
+    if (
+        report.skipped
+        and not is_for_another_system
+        and os.environ.get("CI")
+        and os.environ.get("MULTIDENDRO_REFERENCE")
+    ):
         report.outcome = "failed"
     return report
 

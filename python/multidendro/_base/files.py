@@ -1,11 +1,14 @@
 """Writing a file whole or not at all, and writing through to streams and devices."""
 
+import ctypes
 import os
+import re
 import secrets
 import signal
 import stat
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -45,11 +48,38 @@ def write_whole(path: PathName) -> Iterator[BinaryIO]:
 
 def is_stream(path: PathName) -> bool:
     """Whether `path` cannot be replaced. A folder counts, so that it fails under its own name."""
-    return descriptor_of(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
+    if is_windows_device(path) or descriptor_of(path) is not None:
+        return True
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def is_windows_device(path: PathName) -> bool:
+    """As NUL, CON or a named pipe. Looking at a pipe would use up its one connection."""
+    return os.name == "nt" and re.match(r"\\\\\.\\(?![A-Za-z]:)", os.path.abspath(path)) is not None
+
+
+def is_open_elsewhere(path: PathName) -> bool:
+    """Windows replaces no file that is open. A virus scanner lets go soon, and Excel does not."""
+    if sys.platform == "win32":
+        system = ctypes.WinDLL("kernel32", use_last_error=True)
+        system.CreateFileW.restype = ctypes.c_void_p
+        delete, unshared, existing, sharing_violation = 0x10000, 0, 3, 32
+        for wait in (0, 0.1, 0.4):
+            time.sleep(wait)
+            handle = system.CreateFileW(os.fspath(path), delete, unshared, None, existing, 0, None)
+            if handle != ctypes.c_void_p(-1).value:
+                system.CloseHandle(ctypes.c_void_p(handle))
+                return False
+            if ctypes.get_last_error() != sharing_violation:
+                return False
+        return True
+    return False
 
 
 def descriptor_of(path: PathName) -> int | None:
     """The open file that `path` names, as /dev/stdout does, or as the name of a job's log does."""
+    if is_windows_device(path):
+        return None
     link = os.path.abspath(path)
     for _ in range(_MOST_LINKS):
         folder, name = os.path.split(link)

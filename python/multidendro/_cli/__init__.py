@@ -23,7 +23,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stderr = io.StringIO()  # or print would send messages into the results
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # What is redirected is like the tables beside it, whatever the system's code page.
+            as_tables: Any = {} if stream.isatty() else {"encoding": "utf-8", "newline": "\n"}
+            stream.reconfigure(errors="backslashreplace", **as_tables)
     try:
         options = parse(sys.argv[1:] if arguments is None else list(arguments))
         with warnings.catch_warnings():

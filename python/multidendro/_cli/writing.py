@@ -9,7 +9,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, TextIO
 
-from .._base.files import descriptor_of, is_stream, write_whole
+from .._base.files import (
+    descriptor_of,
+    is_open_elsewhere,
+    is_stream,
+    is_windows_device,
+    write_whole,
+)
 from .._base.labels import printable
 from . import tables
 from .arguments import OUTPUTS, TABLES
@@ -67,6 +73,8 @@ def _full_name(path: str) -> str:
 
 def _identity(path: str) -> tuple[int, int] | None:
     """What two names of one regular file share."""
+    if is_windows_device(path):
+        return None
     try:
         status = os.stat(sys.stdin.fileno() if path == "-" else path)
     except (OSError, ValueError, AttributeError):
@@ -75,6 +83,8 @@ def _identity(path: str) -> tuple[int, int] | None:
 
 
 def _check_writable(path: str, flag: str) -> None:
+    if is_windows_device(path):
+        return
     if descriptor_of(path) is not None:
         if not os.path.exists(path):
             raise ValueError(f"{flag} is closed; name a file")
@@ -87,6 +97,12 @@ def _check_writable(path: str, flag: str) -> None:
     needed = [path] * os.path.exists(path) + [str(folder)] * (not is_stream(path))
     if not all(os.access(x, os.W_OK) for x in needed):
         raise ValueError(f"{flag} cannot be written: permission denied")
+    _check_closed(path, flag)
+
+
+def _check_closed(path: str, flag: str) -> None:
+    if is_open_elsewhere(path):
+        raise ValueError(f"{flag} is open in another program; close it, or choose another path")
 
 
 def _check_ending(name: str, path: str, flag: str) -> None:
@@ -115,9 +131,12 @@ def write_all(targets: dict[str, str], writers: dict[str, Writer]) -> None:
     # Files come first, so that a reader who closes a pipe early does not cost them.
     streams = [name for name, path in targets.items() if path == "-" or is_stream(path)]
     with ExitStack() as files:
-        for name, path in targets.items():
-            if name not in streams:
-                writers[name](files.enter_context(write_whole(path)))
+        plain = {name: path for name, path in targets.items() if name not in streams}
+        for name, path in plain.items():
+            writers[name](files.enter_context(write_whole(path)))
+        # One may have been opened during the work. None is replaced unless all can be.
+        for name, path in plain.items():
+            _check_closed(path, f"--{name} {path}")
     for name in streams:
         if targets[name] == "-":
             writers[name](standard_output().buffer)

@@ -9,6 +9,7 @@ import signal
 import stat
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import openpyxl
 import pandas as pd
@@ -186,3 +187,46 @@ def test_help_has_defaults_and_aliases(capsys):
 def test_more_groups_than_items(capsys):
     assert cluster("table.csv --k 9 --ties fewer --clusters -") == 0
     assert pd.read_csv(io.StringIO(capsys.readouterr().out))["k=9"].nunique() == 6
+
+
+def test_redirected_output_is_all_utf8_with_one_kind_of_line_end(tmp_path):
+    (tmp_path / "towns.csv").write_text("town,x\nMálaga,1\nŁódź,2\nOslo,9\n", "utf-8")
+    done = subprocess.run(
+        [*COMMAND, "towns.csv", "--k", "2", "--describe"],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert "'Málaga', 'Łódź'" in done.stderr.decode()
+    assert "Łódź" in done.stdout.decode() or "Málaga" in done.stdout.decode()
+    assert b"\r" not in done.stdout + done.stderr
+
+
+def test_outputs_may_be_thrown_away(tmp_path):
+    TABLE.to_csv("own.csv")
+    before = set(tmp_path.iterdir())
+    assert main(["cluster", "own.csv", "--json", os.devnull, "--newick", os.devnull]) == 0
+    assert set(tmp_path.iterdir()) == before
+
+
+@pytest.mark.parametrize("is_opened_later", [False, True])
+def test_an_output_that_is_open_elsewhere(is_opened_later, tmp_path, capsys, monkeypatch):
+    """Only Windows cannot replace it, and then all outputs stay as they were."""
+    TABLE.to_csv("own.csv")
+    outputs = [tmp_path / name for name in ("old.json", "old.nwk", "old.csv")]
+    for path in outputs:
+        path.write_text("old")
+    flags = ["--json", "old.json", "--newick", "old.nwk", "--intervals", "old.csv"]
+    with ExitStack() as spreadsheet:
+        if is_opened_later:
+            monkeypatch.setattr(
+                "multidendro._cli.cluster.warn_of_unused",
+                lambda *_: spreadsheet.enter_context(open("old.nwk")),
+            )
+        else:
+            spreadsheet.enter_context(open("old.nwk"))
+        status = main(["cluster", "own.csv", *flags])
+    is_refused, said = os.name == "nt", capsys.readouterr().err
+    assert status == is_refused
+    assert ("--newick old.nwk is open in another program; close it" in said) == is_refused
+    assert ("Read " in said) == (is_opened_later or not is_refused)
+    assert [path.read_text() == "old" for path in outputs] == [is_refused] * 3

@@ -1,12 +1,14 @@
 """Living in someone else's process: signals, threads, forks, imports and memory."""
 
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import multidendro as md
+from multidendro import _core
 from multidendro._base import memory as _memory
 from multidendro._base import system as _system
 from support import assert_same_bits, in_python, linux_only, posix_only, ratings
@@ -191,3 +193,12 @@ def test_container_limits(groups, files, tmp_path):
         (tmp_path / name).write_text(text + "\n")
     assert list(_memory.container_limits(tmp_path)) == [350]
     assert _system.container_cores(tmp_path) == 2
+
+
+def test_the_widest_vectors_are_found_where_numpy_finds_them():
+    core = np._core if hasattr(np, "_core") else np.core
+    has = core._multiarray_umath.__cpu_features__
+    wide = all(has.get(f"AVX512{x}") for x in ("BW", "DQ", "VL", "VPOPCNTDQ"))
+    # macOS lets a thread have AVX-512 only once it has tried to use it.
+    expected = "avx512" if wide and sys.platform != "darwin" else "avx2"
+    assert _core.use_simd(_core.Simd.avx512).name == (expected if has.get("AVX2") else "baseline")

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 
 import multidendro as md
 from multidendro._cli import main
+from support import linux_only
 
 LIKERT = {1: "never", 2: "rarely", 3: "sometimes", 4: "often", 5: "always"}
 REGIONS = {1: "North", 2: "East", 3: "South"}
@@ -151,6 +152,12 @@ def test_spss_in_another_encoding_than_it_says(tmp_path):
     assert read(content, encoding="cp1252").index[0] == "cafés"
 
 
+def test_spss_text_that_is_not_ascii(tmp_path):
+    columns = {"name": ["Łódź", "cut ??"], "größe": [1, 2]}
+    table = read(spss(tmp_path, columns, {"größe": {1: "à", 2: "é"}}).replace(b"?? ", b"??\xc3"))
+    assert table["größe"].to_dict() == {"Łódź": "à", "cut ??": "é"}
+
+
 def test_spss_without_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
     with pytest.raises(ValueError, match="'spss' extra"):
@@ -161,7 +168,11 @@ def test_damaged_spss(tmp_path):
     content = spss(tmp_path, {"x": [1.5, 2]})
     with pytest.raises(ValueError, match=r"damaged.*too short for 1,000,000,000 rows"):
         read(content[:80] + struct.pack("<i", 1_000_000_000) + content[84:])
-    # Labels that belong to no variable crash pyreadstat 1.3.
+
+
+@linux_only
+def test_spss_that_crashes_its_parser(tmp_path):
+    """Labels that belong to no variable make pyreadstat 1.3 write out of bounds."""
     content = spss(tmp_path, {"q": [1, 2], "s": ["a", "b"]}, {"q": LIKERT, "s": {"a": "yes"}})
     with pytest.raises(ValueError, match="SPSS file is damaged"):
         read(content.replace(struct.pack("<3i", 4, 1, 1), struct.pack("<3i", 4, 1, 127)))
