@@ -39,7 +39,7 @@ def install_tools() -> None:
 def lint() -> None:
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
-    sources = [path for top in ("cpp", "tests") for path in (ROOT / top).rglob("*.[ch]pp")]
+    sources = [path for top in ("ci", "cpp", "tests") for path in (ROOT / top).rglob("*.[ch]pp")]
     run("clang-format", "--dry-run", "--Werror", *(path.relative_to(ROOT) for path in sources))
     scripts = sorted(path.relative_to(ROOT) for path in (ROOT / "python").rglob("*.js"))
     run("deno", "lint", "--quiet", *scripts)
