@@ -263,6 +263,11 @@ def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
         help="the side of the root in --plot",
     )
     add("--height-scale", default="linear", choices=("linear", "log"), help="in --plot")
+    add(
+        "--robust",
+        action="store_true",
+        help="clip the colours of --heatmap at the 2nd and 98th percentiles",
+    )
 
     about = "A COLUMN is a name, or a position from 0."
     add = parser.add_argument_group("tables of observations", about).add_argument

@@ -127,7 +127,9 @@ def _needs(options: Namespace, targets: dict[str, str]) -> Needs:
         "resample": (options.stability, advise("{}", "stability")),
         "ties": (k, advise("{}", "k")),
         "numbering": (
-            is_page or ((k or heights or options.min_size) and (is_listed or plot or takes_first)),
+            is_page
+            or (k and options.heatmap)
+            or ((k or heights or options.min_size) and (is_listed or plot or takes_first)),
             advise("{} or {}, for {} or {}", "k", "height", "clusters", "plot"),
         ),
         "support": (
@@ -137,6 +139,7 @@ def _needs(options: Namespace, targets: dict[str, str]) -> Needs:
         "fusion": (plot or options.cophenetic, advise("{} or {}", "plot", "cophenetic")),
         "orientation": (plot, advise("{}", "plot")),
         "height_scale": (plot, advise("{}", "plot")),
+        "robust": (options.heatmap, advise("{}", "heatmap")),
     }
 
 

@@ -40,7 +40,9 @@ def write_tree(results: Results, stream: IO[bytes], format: str) -> None:
 
 def write_heatmap(results: Results, stream: IO[bytes], format: str) -> None:
     _use_no_window()
-    from .._plot.heatmap import heatmap
+    from .._plot.heatmap import draw_heatmap
+    from .._plot.heatmap_cells import color_scale
+    from .._plot.heatmap_data import arrange
 
     options, data, tree = results.options, results.reading.data, _as_drawn(results)
     metric = recorded_metric(tree.dist_method)
@@ -49,12 +51,19 @@ def write_heatmap(results: Results, stream: IO[bytes], format: str) -> None:
     ):
         data = dist(data, metric or "euclidean", threads=options.threads)
     k = int(tree.cutree(options.k[0], ties=options.ties).max()) if options.k else None
-    how: dict[str, Any] = {"col_tree": tree, "col_k": k}
-    if not isinstance(data, Dist):
+    if isinstance(data, Dist):
+        cells, rows, _, title = arrange(data, "auto", None, "canonical", tree, tree, {})
+        rows = columns = rows.cut(k, "k", options.numbering)
+    else:
         how = {name: getattr(options, name) for name in (*KEYWORDS, "tiebreak", "threads")}
-        how |= {"kind": "observations", "method": tree.method, "metric": metric}
-    drawn = heatmap(data, row_tree=tree, row_k=k, row_colors=_strips(results), **how)
-    _save(drawn.figure, stream, format)
+        how |= {"method": tree.method, "metric": metric}
+        cells, rows, columns, title = arrange(
+            data, "observations", None, "canonical", tree, True, how
+        )
+        rows = rows.cut(k, "k", options.numbering)
+    colors = color_scale(cells, robust=options.robust)
+    figure, _ = draw_heatmap(cells, rows, columns, title, colors, _strips(results))
+    _save(figure, stream, format)
 
 
 def _as_drawn(results: Results) -> Multidendrogram:

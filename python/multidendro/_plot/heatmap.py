@@ -7,26 +7,33 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from .._base.checks import check_whole
-from .._base.errors import TieWarning, warn
 from .._base.labels import printable
 from .._base.types import Floats, Integers
-from .._tree.cut import cut_tree
 from .._tree.layout import lay_out
 from .._tree.multidendrogram import Multidendrogram, tree_face
 from .._tree.record import tree_record
 from . import lettering, sizing
 from .canvas import STRIP, Canvas
 from .colors import Coloring, Theme, colorings, with_labels
-from .heatmap_cells import cell_texts, draw_cells, hatching, widest, write_cells
+from .heatmap_cells import (
+    cell_texts,
+    color_scale,
+    draw_cells,
+    draw_colorbar,
+    hatching,
+    widest,
+    write_cells,
+)
 from .heatmap_data import Margin, arrange
 from .legend import Legend
+from .notebook import show_once
 
 # In points.
 _PAD, _TREE, _GAP, _BAR, _BAR_ROOM = 10.0, 95.0, 3.0, 9.0, 64.0
-_BLOCK_GAP = 4.0
+_BLOCK_GAP, _SMALLEST_NUMBER = 4.0, 4.0
 
 
 class Heatmap(NamedTuple):
@@ -34,6 +41,9 @@ class Heatmap(NamedTuple):
     axes: dict[str, Axes]
     row_tree: Multidendrogram | None
     col_tree: Multidendrogram | None
+
+    def _ipython_display_(self) -> None:
+        show_once(self.figure)
 
 
 def heatmap(
@@ -54,6 +64,7 @@ def heatmap(
     cmap: Any = None,
     vmin: float | None = None,
     vmax: float | None = None,
+    robust: bool = False,
     figsize: tuple[float, float] | None = None,
     **options: Any,
 ) -> Heatmap:
@@ -82,10 +93,17 @@ def heatmap(
         The branches of ``cutree(min_size=...)`` keep their colours, with grey for 0.
     row_k, col_k : int, optional
         Part that many groups of the tree by gaps. If a tie skips it, fewer, with a warning.
+        The blocks are numbered by falling size, and their members are
+        ``drawn.row_tree.cutree(row_k, ties="fewer", numbering="canonical")``.
     annot : bool or str
         Write the numbers in the cells; a format such as ".1f" says how.
     cmap, vmin, vmax
-        As in matplotlib's `imshow`. Values of both signs get a diverging map around zero.
+        As in matplotlib's `imshow`. Values of both signs get a diverging map around zero, in
+        which one limit sets both. If cells lie beyond a limit, the colour bar ends in a point.
+    robust : bool
+        Clip the colours at the 2nd and 98th percentiles, as seaborn does, so that a few extreme
+        cells do not wash out the rest. A diverging map stays centred on zero, and reaches the
+        farther of the two. `vmin` and `vmax` come first. The trees are not affected.
     figsize : (float, float), optional
         In inches. By default the figure is sized to fit the labels.
 
@@ -93,7 +111,7 @@ def heatmap(
     -------
     named tuple
         `figure`; `axes`, a dict of "heatmap", "colorbar" and, where they are drawn, "row_tree" and
-        "col_tree"; `row_tree` and `col_tree`, in the order drawn.
+        "col_tree"; `row_tree` and `col_tree`, in the order drawn. A notebook shows only the figure.
 
     Examples
     --------
@@ -110,17 +128,34 @@ def heatmap(
         col_tree,
         {"method": method, "tiebreak": tiebreak, **options},
     )
-    blocks, texts = (
-        (_blocks(rows, row_k, "row_k"), _blocks(columns, col_k, "col_k")),
-        cell_texts(cells, annot),
+    rows, columns = rows.cut(row_k, "row_k"), columns.cut(col_k, "col_k")
+    colors = color_scale(cells, cmap, vmin, vmax, robust)
+    figure, axes = draw_heatmap(
+        cells, rows, columns, title, colors, row_colors, col_colors, annot, figsize
     )
+    given = [x for x in (row_tree, col_tree) if isinstance(x, Multidendrogram)]
+    return Heatmap(figure, axes, _face(rows, given), _face(columns, given))
+
+
+def draw_heatmap(
+    cells: Floats,
+    rows: Margin,
+    columns: Margin,
+    title: str,
+    colors: tuple[Any, Normalize],
+    row_colors: Any,
+    col_colors: Any = None,
+    annot: bool | str = False,
+    figsize: tuple[float, float] | None = None,
+) -> tuple[Figure, dict[str, Axes]]:
+    blocks, texts = (rows.blocks, columns.blocks), cell_texts(cells, annot)
     theme, font = Theme.of(), 0.85 * lettering.style_font()
     is_repeat = col_colors is row_colors
     row_colors = with_labels(row_colors, rows.labels, "row_colors")
     col_colors = with_labels(col_colors, columns.labels, "col_colors")
     row_strips = colorings(row_colors, _strip_labels(rows), theme, "row_colors")
-    taken = 0 if is_repeat else sum(len(strip.keys) for strip in row_strips)
-    col_strips = colorings(col_colors, _strip_labels(columns), theme, "col_colors", taken)
+    beside = [] if is_repeat else row_strips
+    col_strips = colorings(col_colors, _strip_labels(columns), theme, "col_colors", beside=beside)
     left, top = _side(rows, row_strips), _side(columns, col_strips)
     row_texts, col_texts = ([printable(x) for x in m.labels[m.order]] for m in (rows, columns))
 
@@ -165,7 +200,7 @@ def heatmap(
 
     axes = {"heatmap": add_axes(x, y, width, height)}
     shifts = _shift(blocks[0], height), _shift(blocks[1], width)
-    image = draw_cells(axes["heatmap"], cells, shifts, theme, cmap, vmin, vmax)
+    image = draw_cells(axes["heatmap"], cells, shifts, theme, *colors)
     write_cells(axes["heatmap"], image, cells, shifts, texts)
     _moved(row_letters, shifts[0]).write(axes["heatmap"].yaxis)
     _moved(col_letters, shifts[1]).write(axes["heatmap"].xaxis)
@@ -177,13 +212,9 @@ def heatmap(
         _draw_margin(axes["col_tree"], columns, col_strips, shifts[1], "top", font)
     bar = min(height, 130.0)
     axes["colorbar"] = add_axes(x + width + right + _PAD, y + height - bar, _BAR, bar)
-    colorbar = figure.colorbar(image, cax=axes["colorbar"])
-    colorbar.set_label(title, size=font)
-    axes["colorbar"].spines[:].set_visible(False)
-    axes["colorbar"].tick_params(labelsize=font, length=2)
+    draw_colorbar(axes["colorbar"], image, cells, title, font)
     legend.draw(axes["heatmap"], right + bar_room + _PAD / 2)
-    given = [x for x in (row_tree, col_tree) if isinstance(x, Multidendrogram)]
-    return Heatmap(figure, axes, _face(rows, given), _face(columns, given))
+    return figure, axes
 
 
 def _face(margin: Margin, given: list[Multidendrogram]) -> Multidendrogram | None:
@@ -191,23 +222,6 @@ def _face(margin: Margin, given: list[Multidendrogram]) -> Multidendrogram | Non
     if margin.tree is None:
         return None
     return next((x for x in given if tree_record(x) is margin.tree), None) or tree_face(margin.tree)
-
-
-def _blocks(margin: Margin, k: int | None, name: str) -> Integers:
-    """How many gaps come before each row, as drawn."""
-    if k is None:
-        return np.zeros(len(margin.order), np.int64)
-    if margin.tree is None:
-        raise ValueError(f"{name} cuts a tree, and that side has none")
-    count = check_whole(name, k, 1, len(margin.order))
-    groups = cut_tree(margin.tree, count, ties="fewer").to_numpy()[margin.tree.nodes.order]
-    if groups.max() < count:
-        warn(
-            f"a tie skips {name}={k}, so there are {groups.max()} blocks; "
-            'tiebreak="data" has every k',
-            TieWarning,
-        )
-    return np.asarray(pd.factorize(groups)[0], np.int64)
 
 
 def _gaps(blocks: Integers, length: float) -> float:
@@ -229,7 +243,8 @@ def _strip_labels(margin: Margin) -> pd.Index:
 
 
 def _side(margin: Margin, strips: list[Coloring]) -> float:
-    depth = (0 if margin.tree is None else _TREE) + (STRIP + 2) * len(strips)
+    lanes = len(strips) + (margin.groups is not None)
+    depth = (0 if margin.tree is None else _TREE) + (STRIP + 2) * lanes
     return depth + _GAP if depth else 0.0
 
 
@@ -255,6 +270,9 @@ def _draw_margin(
         _draw_bare_strips(ax, strips, side, font)
         return
     canvas = Canvas(ax, lay_out(margin.tree, shift=shift), side, length, depth)
+    if margin.groups is not None:
+        # Grey, so that colours are left to mean the cells and the user's strips.
+        strips = [*strips, Coloring("", np.tile(canvas.theme.faint(0.14), (len(shift), 1)), [])]
     canvas.frame(canvas.layout.extent(bands=True), len(strips), 0, 0)
     canvas.branches(None)
     canvas.bands(*canvas.band_style(None, over_groups=bool(strips)))
@@ -266,6 +284,34 @@ def _draw_margin(
         ax.yaxis.tick_right()
     canvas.strips(strips, font)
     canvas.drop_first_tick()
+    if margin.groups is not None:
+        _number_blocks(canvas, margin.groups, length, font)
+
+
+def _number_blocks(canvas: Canvas, groups: Integers, length: float, font: float) -> None:
+    """On the strip beside the cells. A thin block's number may reach over its neighbours."""
+    starts = np.flatnonzero(np.diff(groups, prepend=0))
+    axis = canvas.ax.get_xaxis_transform() if canvas.is_upright else canvas.ax.get_yaxis_transform()
+    places = np.arange(len(groups)) + canvas.layout.shift
+    middles = (places[starts] + places[np.append(starts[1:], 0) - 1]) / 2
+    apart = np.diff(middles, prepend=-np.inf, append=np.inf) * length / (places[-1] + 1)
+    rooms = np.minimum(apart[:-1], apart[1:])
+    for number, middle, room in zip(groups[starts], middles, rooms, strict=True):
+        width = lettering.text_width(str(number), 1.1)
+        along, across = (width + 0.2, 1.1) if canvas.is_upright else (1.1, width)
+        if (size := min(font, room / along, STRIP / across)) >= _SMALLEST_NUMBER:
+            canvas.ax.annotate(
+                str(number),
+                (middle, 0) if canvas.is_upright else (1, middle),
+                (0, STRIP / 2) if canvas.is_upright else (-STRIP / 2, 0),
+                xycoords=axis,
+                textcoords="offset points",
+                size=size,
+                weight="bold",
+                ha="center",
+                va="center_baseline",
+                **lettering.PLAIN,
+            )
 
 
 def _draw_bare_strips(ax: Axes, strips: list[Coloring], side: str, font: float) -> None:

@@ -9,36 +9,71 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.patches import Rectangle
 
+from .._base.advice import advise
 from .._base.errors import DataWarning, warn
 from .._base.types import Floats
 from . import lettering
 from .colors import Theme, text_on
 from .sizing import size_of
+from .unused import warn_of_unused
 
 _MOST_NUMBERS, _SMALLEST_FONT = 5000, 3.5
+_ROBUST = (2, 98)  # percentiles, as in seaborn
 
 
 def hatching(theme: Theme) -> dict[str, Any]:
     return {"hatch": "xxxxx", "facecolor": theme.faint(0.1), "edgecolor": theme.faint(0.5), "lw": 0}
 
 
+def color_scale(
+    cells: Floats, cmap: Any = None, vmin: Any = None, vmax: Any = None, robust: object = False
+) -> tuple[Any, Normalize]:
+    if not isinstance(robust, bool | np.bool_):
+        raise ValueError(
+            f"robust must be True or False, not {robust!r}; for other limits, give vmin and vmax"
+        )
+    values = cells[np.isfinite(cells)]
+    values = values if values.size else np.zeros(1)
+    is_diverging = cmap is None and values.min() < 0 < values.max()
+    # One limit alone would move white away from zero.
+    if is_diverging and vmin is None and vmax is not None and vmax > 0:
+        vmin = -vmax
+    if is_diverging and vmax is None and vmin is not None and vmin < 0:
+        vmax = -vmin
+
+    def limits(low: float, high: float) -> tuple[float, float]:
+        if is_diverging:
+            low, high = -max(-low, high), max(-low, high)
+        return low if vmin is None else vmin, high if vmax is None else vmax
+
+    low, high = limits(values.min(), values.max())
+    if robust:
+        inner = limits(*np.percentile(values, _ROBUST))
+        low, high = inner if inner[0] < inner[1] else (low, high)
+        need = (
+            (inner[0] < inner[1], "a range of values between the 2nd and the 98th percentile")
+            if vmin is None or vmax is None
+            else (False, advise("a limit to find; drop it, or {} or {}", "vmin", "vmax"))
+        )
+        warn_of_unused({"robust": True}, {}, {"robust": need})
+    return "RdBu_r" if is_diverging else cmap, Normalize(low, high)
+
+
+def draw_colorbar(ax: Axes, image: Any, cells: Floats, title: str, font: float) -> None:
+    """An end is pointed if cells lie beyond it."""
+    below, above = (cells < image.norm.vmin).any(), (cells > image.norm.vmax).any()
+    extend = "both" if below and above else "min" if below else "max" if above else "neither"
+    colorbar = ax.figure.colorbar(image, cax=ax, extend=extend)
+    colorbar.set_label(f"{title} (clipped)" if below or above else title, size=font)
+    ax.spines[:].set_visible(False)
+    ax.tick_params(labelsize=font, length=2)
+
+
 def draw_cells(
-    ax: Axes,
-    cells: Floats,
-    shifts: tuple[Floats, Floats],
-    theme: Theme,
-    cmap: Any,
-    vmin: Any,
-    vmax: Any,
+    ax: Axes, cells: Floats, shifts: tuple[Floats, Floats], theme: Theme, cmap: Any, norm: Normalize
 ) -> Any:
     """`shifts` say how far the gaps before them move each row and each column."""
     missing = np.isnan(cells)
-    low, high = (float(pick(cells, where=~missing, initial=0)) for pick in (np.min, np.max))
-    if cmap is None and low < 0 < high:
-        cmap, reach = "RdBu_r", max(-low, high)
-        vmin, vmax = -reach if vmin is None else vmin, reach if vmax is None else vmax
-    norm = Normalize(vmin, vmax)
-    norm.autoscale_None(np.ma.masked_invalid(cells))
     colors = mpl.colormaps.get_cmap(cmap).with_extremes(bad=(0, 0, 0, 0))
     # With more cells than pixels, each pixel shows a mean instead of one cell picked at random.
     is_dense = (np.array(cells.shape[::-1]) > ax.bbox.size).any() and min(cells.shape) > 100

@@ -1,15 +1,15 @@
 """The cells and trees of a heatmap, in an order that does not depend on that of the rows."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._base.advice import advise
-from .._base.checks import check_choice
-from .._base.errors import AdvisingError, DataWarning, warn
+from .._base.checks import check_choice, check_whole
+from .._base.errors import AdvisingError, DataWarning, TieWarning, warn
 from .._base.labels import is_default_range, label_ranks, positions, show_some
 from .._base.progress import reporting
 from .._base.system import thread_count
@@ -27,6 +27,7 @@ from .._data.input import read_input
 from .._data.items import Items
 from .._data.metrics import dist, measured_items, own_metric, recorded_metric, warn_of_alleles
 from .._data.scale import scale as standardise
+from .._tree.cut import cut_tree
 from .._tree.grafting import joined_at_root
 from .._tree.optimal import optimally_ordered
 from .._tree.order import by_content, reordered
@@ -43,6 +44,28 @@ class Margin:
     labels: pd.Index  # as in the data
     tree: Tree | None
     order: Integers  # positions in the data, as drawn
+    groups: Integers | None = None  # the number of each one's block, as drawn
+
+    @property
+    def blocks(self) -> Integers:
+        """How many gaps come before each, as drawn."""
+        groups = np.zeros_like(self.order) if self.groups is None else self.groups
+        return np.asarray(pd.factorize(groups)[0], np.int64)
+
+    def cut(self, k: int | None, name: str, numbering: str = "canonical") -> "Margin":
+        if k is None:
+            return self
+        if self.tree is None:
+            raise ValueError(f"{name} cuts a tree, and that side has none")
+        count = check_whole(name, k, 1, len(self.order))
+        groups = cut_tree(self.tree, count, ties="fewer", numbering=numbering).to_numpy()
+        if groups.max() < count:
+            warn(
+                f"a tie skips {name}={k}, so there are {groups.max()} blocks; "
+                'tiebreak="data" has every k',
+                TieWarning,
+            )
+        return replace(self, groups=groups[self.tree.nodes.order])
 
 
 def arrange(

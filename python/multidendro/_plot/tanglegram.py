@@ -11,16 +11,23 @@ from matplotlib.lines import Line2D
 
 from .._analysis.compare_trees import matched_leaves, shared_nodes
 from .._analysis.untangle import untangled
+from .._base.advice import advise
+from .._base.checks import check_choice
+from .._base.errors import AdvisingError
 from .._base.labels import printable
-from .._base.types import Flags
+from .._base.types import Flags, Floats
+from .._tree.cut import TIES
 from .._tree.layout import lay_out, outline
 from .._tree.multidendrogram import Multidendrogram, tree_face
 from .._tree.record import Tree, tree_record
 from . import lettering, sizing
-from .canvas import Canvas
-from .colors import Theme
+from .canvas import STRIP, Canvas
+from .colors import Coloring, Theme, record_group_colors
 from .height_scale import HeightScale
-from .parts import axis_title
+from .legend import Legend
+from .notebook import show_once
+from .parts import Groups, axis_title, find_groups, place_groups
+from .unused import Needs, warn_of_unused
 
 # In points.
 _TREE, _BETWEEN, _MARGIN, _PAD, _ABOVE, _BELOW = 190.0, 90.0, 4.0, 12.0, 40.0, 52.0
@@ -33,9 +40,22 @@ class Tanglegram(NamedTuple):
     a: Multidendrogram
     b: Multidendrogram
 
+    def _ipython_display_(self) -> None:
+        show_once(self.figure)
+
 
 def tanglegram(
-    a: Multidendrogram, b: Multidendrogram, *, height_scale: str = "linear"
+    a: Multidendrogram,
+    b: Multidendrogram,
+    *,
+    k: int | None = None,
+    h: float | None = None,
+    groups: Any = None,
+    ties: str = "raise",
+    bound: str = "height",
+    numbering: str = "appearance",
+    palette: Any = None,
+    height_scale: str = "linear",
 ) -> Tanglegram:
     """Draw two trees of the same items face to face, with a line between each item's two places.
 
@@ -45,12 +65,22 @@ def tanglegram(
     ----------
     a, b : Multidendrogram
         They are matched by label.
+    k, h, ties, bound, numbering
+        A cut of `a`, as in `cutree`. Its groups colour the lines and a strip beside each tree, as
+        in `plot`, and are numbered beside `a`.
+    groups : Series or sequence, optional
+        Instead of a cut: each item's group, of any name, as in `plot`. A sequence is in the order
+        of the labels of `a`.
+    palette : list, mapping or Series, optional
+        The groups' colours, as in `plot`.
     height_scale : {"linear", "log"}
 
     Returns
     -------
     named tuple
         `figure`; `axes`, a dict of "a", "lines" and "b"; and `a` and `b`, in the order drawn.
+        With groups, ``axes["lines"].group_colors`` is a Series of their colours. A notebook shows
+        only the figure.
 
     Examples
     --------
@@ -61,6 +91,9 @@ def tanglegram(
     """
     one, other = tree_record(a), tree_record(b)
     places = matched_leaves(one, other)
+    theme = Theme.of()
+    found = _groups(one, theme, k, h, groups, palette, ties=ties, bound=bound, numbering=numbering)
+    colors = None if found is None else _by_item(one, found)
     trees, shared = untangled(one, other, places), shared_nodes(one, other, places)
     scales = [HeightScale.of(lay_out(tree), height_scale) for tree in trees]
     texts = [[printable(label) for label in tree.labels[tree.nodes.order]] for tree in trees]
@@ -71,26 +104,39 @@ def tanglegram(
     length += 2 * _MARGIN
 
     room = max(each.depth for each in letters) + 4
-    size = np.array([2 * (_PAD + _TREE + room) + _BETWEEN, _ABOVE + length + _BELOW])
+    depth = _TREE + STRIP * (found is not None)
+    keyed = [] if found is None else [Coloring(found.title, found.colors, found.keys)]
+    legend, right = Legend(keyed, length), _PAD + 2 * (depth + room) + _BETWEEN
+    size = np.array([right + _PAD + legend.width, _ABOVE + length + _BELOW])
     figure = plt.figure(figsize=tuple(size / 72), layout="none")
     spans = {
-        "a": (_PAD, _TREE),
-        "lines": (_PAD + _TREE + room, _BETWEEN),
-        "b": (size[0] - _PAD - _TREE, _TREE),
+        "a": (_PAD, depth),
+        "lines": (_PAD + depth + room, _BETWEEN),
+        "b": (right - depth, depth),
     }
     axes = {
         name: figure.add_axes(tuple(np.array([left, _BELOW, width, length]) / np.tile(size, 2)))
         for name, (left, width) in spans.items()
     }
+    # Where colours mean groups, the marks do without.
+    marking: Any = _UNSHARED if found is None else theme.ink
+    leaves = np.arange(len(places)), np.argsort(places)
     for at, (name, side) in enumerate({"a": "left", "b": "right"}.items()):
-        canvas = Canvas(axes[name], lay_out(trees[at]), side, length, _TREE, scales[at])
-        _draw_tree(canvas, trees[at], ~shared[at])
+        canvas = Canvas(axes[name], lay_out(trees[at]), side, length, depth, scales[at])
+        strips = [] if colors is None else [Coloring("", colors[leaves[at]], [])]
+        _draw_tree(canvas, trees[at], ~shared[at], marking, strips)
+        if found is not None and name == "a":
+            canvas.number(found, length)
         letters[at].write(canvas.tip_axis)
     ends = trees[0].nodes.start[: len(places)], trees[1].nodes.start[places]
-    _draw_lines(axes["lines"], outline((0, ends[0]), (1, ends[1])), length / len(places))
+    _draw_lines(axes["lines"], outline((0, ends[0]), (1, ends[1])), length / len(places), colors)
     axes["lines"].set_ylim(axes["a"].get_ylim())
+    if found is not None:
+        legend.draw(axes["b"], _PAD / 2)
+        names = found.names[found.named].tolist()
+        record_group_colors(axes["lines"], names, found.colors[found.named])
     if not all(map(np.all, shared)):
-        mark = Line2D([], [], color=_UNSHARED, marker="o", markersize=4, linewidth=1.2)
+        mark = Line2D([], [], color=marking, marker="o", markersize=4, linewidth=1.2)
         font = 0.85 * lettering.style_font("legend.fontsize")
         figure.legend(
             [mark], ["cluster of this tree only"], loc="upper center", fontsize=font, frameon=False
@@ -98,19 +144,48 @@ def tanglegram(
     return Tanglegram(figure, axes, *map(tree_face, trees))
 
 
-def _draw_tree(canvas: Canvas, tree: Tree, is_unshared: Flags) -> None:
-    canvas.frame(canvas.layout.extent(bands=True), 0, _MARGIN, 0)
+def _groups(
+    tree: Tree, theme: Theme, k: Any, h: Any, given: Any, palette: Any, **how: str
+) -> Groups | None:
+    check_choice("ties", how["ties"], TIES)
+    is_cut = k is not None or h is not None
+    if is_cut and given is not None:
+        raise AdvisingError(advise("give {} or a cut by {} or {}, not both", "groups", "k", "h"))
+    if palette is not None and not is_cut and given is None:
+        raise ValueError("palette colours groups: give k or h as well, or groups")
+    needs: Needs = {
+        "ties": (k is not None, advise("{}", "k")),
+        "bound": (h is not None, advise("{}", "h")),
+        "numbering": (is_cut, advise("{} or {}", "k", "h")),
+    }
+    warn_of_unused(how, tanglegram.__kwdefaults__ or {}, needs)
+    if given is not None:
+        return place_groups(tree, given, palette, theme)
+    return find_groups(tree, lay_out(tree), theme, k, h, palette, **how)
+
+
+def _by_item(tree: Tree, groups: Groups) -> Floats:
+    drawn = np.repeat(groups.colors, tree.nodes.size[groups.roots], axis=0)
+    return drawn[tree.nodes.start[: len(drawn)]]
+
+
+def _draw_tree(
+    canvas: Canvas, tree: Tree, is_unshared: Flags, marking: Any, strips: list[Coloring]
+) -> None:
+    canvas.frame(canvas.layout.extent(bands=True), len(strips), _MARGIN, 0)
     canvas.branches(None)
-    canvas.bands(*canvas.band_style(None, over_groups=False))
-    canvas.mark(np.flatnonzero(is_unshared), _UNSHARED)
+    canvas.bands(*canvas.band_style(None, over_groups=bool(strips)))
+    canvas.mark(np.flatnonzero(is_unshared), marking)
+    canvas.strips(strips, lettering.style_font())
     if tree.nodes.is_in_parts:
         canvas.ax.set_title(canvas.layout.note, size=0.85 * lettering.style_font(), pad=3)
     canvas.height_axis.set_label_text(axis_title(tree).replace(" (", "\n("), **lettering.PLAIN)
 
 
-def _draw_lines(ax: Axes, lines: Any, pitch: float) -> None:
-    width = float(np.clip(0.12 * pitch, 0.15, 0.9))
-    color = (*Theme.of(ax).faint(0.6)[:3], 1 if pitch > 2 else 0.5)
-    ax.add_collection(LineCollection(lines, colors=color, linewidths=width, gid="lines"))
+def _draw_lines(ax: Axes, lines: Any, pitch: float, colors: Floats | None) -> None:
+    width = float(np.clip(0.12 * pitch, 0.15, 0.9)) * (1 if colors is None else 1.5)
+    colors = Theme.of(ax).faint(0.6) if colors is None else colors
+    colors = colors * [1, 1, 1, 1 if pitch > 2 else 0.5]
+    ax.add_collection(LineCollection(lines, colors=colors, linewidths=width, gid="lines"))
     ax.set_xlim(0, 1)
     ax.set_axis_off()
