@@ -19,6 +19,7 @@ from .parts import Groups, Parts
 ORIENTATIONS = ("top", "bottom", "left", "right")
 STRIP, STRIP_GAP = 11.0, 2.5  # points
 _HAIRLINE = 0.35
+_APART = 4.0  # points between faint lines that do not run together
 _FEW_NODE_LABELS = 40
 _MANY_LINES, _BUNDLE = 2000, 200
 REVERSAL_DASHES = (0, (2, 1.2))
@@ -144,19 +145,6 @@ class Canvas:
         if len(layout.collapsed):
             edges = colors[layout.collapsed]
             self._shapes("wedges", layout.wedges(), edges * [1, 1, 1, 0.25], edges, self.line_width)
-        hanging = layout.tips[
-            (layout.tips < nodes.n_leaves) & (layout.height[layout.tips] != self._near)
-        ]
-        if len(hanging):
-            place = layout.place[hanging]
-            leaders = outline((place, layout.height[hanging]), (place, self._near))
-            self._lines(
-                "leaders",
-                leaders,
-                self.theme.faint(0.5),
-                linestyles=":",
-                linewidths=0.6 * self.line_width,
-            )
 
     def mark(self, forks: Integers, color: Any) -> None:
         if len(forks):
@@ -174,12 +162,32 @@ class Canvas:
                 x, y, (3 * width) ** 2, color=color, linewidths=0, zorder=3, gid="marks"
             )
 
-    def leaders(self, letters: Lettering) -> None:
-        """Lines from the tips to labels that may have had to make way."""
+    def leaders(self, letters: Lettering, strips: list[Coloring]) -> None:
+        """Lines from leaves that hang, and on to labels that may have had to make way."""
+        layout = self.layout
+        tips = layout.tips[self._guided(letters, strips)]
+        tips = tips[(tips < layout.nodes.n_leaves) & (layout.height[tips] != self._near)]
+        if len(tips):
+            place, width = layout.place[tips], max(0.5, 0.6 * self.line_width)
+            lines = outline((place, layout.height[tips]), (place, self._near))
+            self._lines("leaders", lines, self.theme.faint(0.5), linestyles=":", linewidths=width)
         if letters.tips:
             ends = self._beyond(self._edge, -1), self._beyond(self._edge, -LEADER)
             lines = outline((np.array(letters.tips), ends[0]), (np.array(letters.places), ends[1]))
             self._lines("pointers", lines, self.theme.faint(0.7), linewidths=0.5, clip_on=False)
+
+    def _guided(self, letters: Lettering, strips: list[Coloring]) -> Integers:
+        """On a crowded tree, only tips with a label or at the ends of a long run of one colour."""
+        tips, nodes = self.layout.tips, self.layout.nodes
+        if self._pitch >= _APART or (letters.texts and not letters.tips):
+            return np.arange(len(tips))
+        places = np.array(letters.tips or [], np.int64)
+        if strips:
+            colors = strips[0].colors[nodes.order[nodes.start[tips]]]
+            edges = np.flatnonzero(np.r_[True, np.diff(colors, axis=0).any(axis=1), True])
+            is_long = np.diff(edges) * self._pitch >= 3 * _APART
+            places = np.r_[places, edges[:-1][is_long], edges[1:][is_long] - 1]
+        return np.unique(places)
 
     def _label_nodes(self, texts: list[str]) -> None:
         """On a crowded tree, only those nodes are labelled that are as wide as their text."""
@@ -203,14 +211,27 @@ class Canvas:
         return self.band_style(parts.band_color, parts.groups is not None) if is_drawn else None
 
     def band_style(self, color: Any, over_groups: bool) -> tuple[Any, Any]:
-        """The face and edge colours of bands. Among coloured groups they are neutral."""
+        """The face and edge colours of bands. Among coloured groups they are neutral.
+
+        They are opaque, so that overlaps do not add up, and paler the more of the panel they fill.
+        """
         if color is None:
             color = self.theme.faint(0.6) if over_groups else self.theme.palette(1)[0]
+        bands, extent = self.layout.bands(), np.array(self.layout.extent(bands=True))
+        areas = np.ptp(bands[..., 0], axis=1) * np.ptp(self.scale.forward(bands[..., 1]), axis=1)
+        cover = areas.sum() / (len(self.layout.tips) * np.ptp(self.scale.forward(extent)))
         *rgb, alpha = to_rgba(color)
-        return (*rgb, 0.22 if alpha == 1 else alpha), (*rgb, 0.5)
+        face = np.interp(cover, (0.25, 1), (0.22, 0.09)) if alpha == 1 else alpha
+        edge = max(face, min(0.5, 4 * face))
+        return self.theme.tint(rgb, float(face)), self.theme.tint(rgb, float(edge))
 
     def bands(self, face: Any, edge: Any) -> None:
-        self._shapes("bands", self.layout.bands(), face, edge, 0.4, zorder=1)
+        """Below the style's grid. Those wide enough keep their outline where others cover them."""
+        bands = self.layout.bands()
+        self._shapes("bands", bands, face, edge, 0.4, zorder=0.2)
+        wide = bands[np.ptp(bands[..., 0], axis=1) * self._pitch >= _APART]
+        if len(bands) > 1 and len(wide):
+            self._lines("band-edges", wide[:, [1, 2, 3, 0]], edge, linewidths=0.4, zorder=0.4)
 
     def cut(self, groups: Groups, *, boxes: bool) -> None:
         # A line across the ends of the parts would seem to join them.

@@ -103,18 +103,21 @@ class _Circle(Canvas):
         return np.stack([radii * np.sin(angles), radii * np.cos(angles)], axis=-1)
 
     def _pieces(self, shapes: Floats) -> list[tuple[Any, Floats]]:
-        """Shapes that span more than a degree get corners enough to look round."""
-        is_wide = np.ptp(self._angles(shapes[..., 0]), axis=1) > np.radians(1)
-        wide, shares = shapes[is_wide], np.linspace(0, 1, _ARC_STEPS)[:, None]
-        bent = wide[:, :-1, None] + shares * np.diff(wide, axis=1)[:, :, None]
-        rounded = bent.reshape(len(wide), (shapes.shape[1] - 1) * _ARC_STEPS, 2)
+        """Shapes that span over two degrees get corners enough for their arcs to look round."""
+        is_wide = np.ptp(self._angles(shapes[..., 0]), axis=1) > np.radians(2)
+        wide, shares = shapes[is_wide], np.linspace(0, 1, _ARC_STEPS, endpoint=False)[:, None]
+        corners = [
+            wide[:, [at]] + shares * side[:, None] if side[:, 0].any() else wide[:, [at]]
+            for at, side in enumerate(np.diff(wide, axis=1).swapaxes(0, 1))
+        ]
+        rounded = np.concatenate([*corners, wide[:, -1:]], axis=1)
         return [x for x in ((~is_wide, shapes[~is_wide]), (is_wide, rounded)) if len(x[1])]
 
     def rings(self, extent: tuple[float, float]) -> None:
         font = 0.8 * lettering.style_font()
         ticks = self.scale.ticks(extent, self._depth / (2.5 * font))
         circles = outline((-0.5, ticks), (len(self.layout.tips) - 0.5, ticks))
-        self._lines("rings", circles, self.theme.faint(0.1), linewidths=0.5, zorder=0)
+        self._lines("rings", circles, self.theme.faint(0.1), linewidths=0.5, zorder=0.3)
         backing = {"facecolor": self.theme.paper, "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
         for tick, radius in zip(ticks, self._radii(ticks), strict=True):
             if lettering.text_width(tick_text(tick), font) > radius * _OPENING + font:
@@ -158,7 +161,7 @@ class _Circle(Canvas):
                 **PLAIN,
             )
         self._edge = self._beyond(self._near, -len(parts.strips) * self._strip)
-        self.leaders(letters)
+        self.leaders(letters, parts.strips)
 
     def number_round(self, groups: Groups) -> None:
         left, right = self._group_edges(groups)

@@ -1,8 +1,8 @@
 """Colours for groups, and for what users know about their items."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib as mpl
 import numpy as np
@@ -16,10 +16,12 @@ from matplotlib.colors import (
     to_rgba,
     to_rgba_array,
 )
+from matplotlib.ticker import MaxNLocator
 
 from .._base.labels import by_position, label_ranks, positions, printable
 from .._base.types import Flags, Floats, Integers
 from .._tree.cut import UNASSIGNED
+from .contrast import far_from
 
 # Mostly from the sets of Okabe and Ito and of Paul Tol, in an order in which each stays
 # apart from the next under every kind of dichromacy.
@@ -30,6 +32,9 @@ _PALETTE = to_rgba_array(
     ]
 )
 _MOST_KEYS = 24
+_MOST_CATEGORIES = 36  # with colours of their own
+# From pale to dark, unlike the maps of a heatmap's cells.
+_RAMPS = ("Greens", "RdPu", "YlOrBr", "Purples", "pink_r", "GnBu")
 
 
 @dataclass(frozen=True)
@@ -51,14 +56,18 @@ class Theme:
     def faint(self, strength: float) -> Floats:
         return strength * self.ink + (1 - strength) * self.paper
 
-    def palette(self, count: int, first: int = 0) -> Floats:
+    def tint(self, rgb: Sequence[float], strength: float) -> Floats:
+        """The opaque colour that a translucent one has on the paper."""
+        return np.append(strength * np.array(rgb) + (1 - strength) * self.paper[:3], 1)
+
+    def palette(self, count: int) -> Floats:
         """`count` colours. Those beyond the palette's are lighter or darker shades of it."""
         colors = _PALETTE.copy()
         if luminance(self.paper) < 0.4:
             lift = np.clip(0.55 - luminance(colors), 0, 0.4)[:, None]
             colors += lift * (1 - colors)
         shades = [colors, 0.55 * colors + 0.45, colors * [0.6, 0.6, 0.6, 1]]
-        return np.concatenate(shades).take(first + np.arange(count), axis=0, mode="wrap")
+        return np.concatenate(shades).take(np.arange(count), axis=0, mode="wrap")
 
     def strong(self) -> Floats:
         """The colours for groups, all strong enough for thin lines."""
@@ -151,6 +160,7 @@ class Coloring:
     name: str
     colors: Floats  # one an item, in the order of the tree's labels
     keys: list[tuple[str, Any]]  # for the legend: a text, and a colour, a patch style or None
+    kind: Literal["categories", "groups", "ramp"] = "categories"
 
 
 def with_labels(given: Any, labels: pd.Index, what: str) -> Any:
@@ -170,9 +180,18 @@ def with_labels(given: Any, labels: pd.Index, what: str) -> Any:
 
 
 def colorings(
-    given: Any, labels: pd.Index, theme: Theme, what: str, first: int = 0
+    given: Any,
+    labels: pd.Index,
+    theme: Theme,
+    what: str,
+    first: int = 0,
+    *,
+    beside: Sequence[Coloring] = (),
 ) -> list[Coloring]:
-    """One colouring for each column. `first` is where in the palette they begin."""
+    """One colouring for each column, unlike each other and those `beside` them in the picture.
+
+    They leave alone the `first` so many of the groups' colours.
+    """
     if given is None:
         return []
     given = with_labels(given, labels, what)
@@ -184,39 +203,82 @@ def colorings(
         raise ValueError(
             f"{what} must be a list, a Series or a DataFrame, not {type(given).__name__}"
         )
-    found, rows = [], positions(labels, given.index, what)
+    shown, rows = list(beside), positions(labels, given.index, what)
+    has_groups = any(each.kind == "groups" for each in beside)
     for name, column in columns:
         values, title = column.iloc[rows], "" if name is None else printable(name)
+        scheme = _Scheme(theme, shown, first, is_text=what == "label_colors")
         # A frame hands its attrs to all its columns.
         if UNASSIGNED in given.attrs and (given.ndim == 1 or name == "cluster"):
-            codes, names, colors = given_groups(values, None, theme)
-            found.append(Coloring(title, colors[codes], group_keys(codes, names, colors)))
-            first += len(names)
+            palette = scheme.categories(values.nunique()) if has_groups else None
+            codes, names, colors = given_groups(values, palette, theme)
+            shown.append(Coloring(title, colors[codes], group_keys(codes, names, colors), "groups"))
             continue
         present = values.notna().to_numpy()
         colors = np.tile(theme.faint(0.25), (len(labels), 1))
-        colors[present], keys = _colors(values[present], theme, first)
-        first += 0 if _is_continuous(values) else len(keys)
+        colors[present], keys = _colors(values[present], scheme)
         keys = _shortened(keys)
         if keys and not present.all():
             keys.append(("missing", theme.faint(0.25)))
-        found.append(Coloring(title, colors, keys))
-    return found
+        kind: Any = "ramp" if _is_continuous(values) else "categories"
+        shown.append(Coloring(title, colors, keys, kind))
+    return shown[len(beside) :]
 
 
-def _colors(values: pd.Series, theme: Theme, first: int) -> tuple[Floats, list[Any]]:
+@dataclass(frozen=True)
+class _Scheme:
+    """The colours that are still free in a picture."""
+
+    theme: Theme
+    shown: list[Coloring]
+    first: int
+    is_text: bool
+
+    def categories(self, count: int) -> Floats:
+        """The groups' palette serves only where there are no groups."""
+        theme, strong = self.theme, self.theme.strong()
+        used = [pd.DataFrame(x.colors).drop_duplicates() for x in self.shown if x.kind != "ramp"]
+        taken = np.vstack([*used, theme.paper, theme.grey, theme.faint(0.25)])
+        is_used = (strong[:, None] == taken).all(axis=2).any(axis=1)
+        is_open = all(each.kind != "groups" for each in self.shown)
+        free = strong[is_open & ~is_used & (np.arange(len(strong)) >= self.first)]
+        if self.is_text:
+            taken = np.vstack([taken, free, theme.ink])
+        elif is_open or is_used.any():
+            # By avoiding the whole palette, strips keep their colours from one cut to the next.
+            taken = np.vstack([taken, strong])
+        more = min(count, _MOST_CATEGORIES) - len(free)
+        colors = np.vstack([free, *far_from(taken, more, theme.paper if self.is_text else None)])
+        return colors.take(np.arange(count), axis=0, mode="wrap")
+
+    def ramp(self, shares: Floats) -> Floats:
+        cells = str(mpl.rcParams["image.cmap"]).removesuffix("_r")
+        names = [name for name in _RAMPS if name.removesuffix("_r") != cells]
+        name = names[sum(each.kind == "ramp" for each in self.shown) % len(names)]
+        # The end that is like the paper is left out, and more of it for text.
+        margin = 0.45 if self.is_text else 0.12
+        ends = (0, 1 - margin) if luminance(self.theme.paper) < 0.4 else (margin, 1)
+        return np.asarray(mpl.colormaps[name](np.interp(shares, (0, 1), ends)))
+
+
+def _colors(values: pd.Series, scheme: _Scheme) -> tuple[Floats, list[Any]]:
     is_category = isinstance(values.dtype, pd.CategoricalDtype)
     if not is_category and all(map(_is_spelled_color, values)):
         return to_rgba_array(values.tolist()), []
     if _is_continuous(values):
         amounts = values.to_numpy(float)
         finite = amounts[np.isfinite(amounts)]
-        low, span, ramp = finite.min(), np.ptp(finite), mpl.colormaps[mpl.rcParams["image.cmap"]]
-        keys = [(f"{low + share * span:.3g}", ramp(share)) for share in np.linspace(1, 0, 5)]
-        return ramp(np.clip((amounts - low) / span, 0, 1)), keys
+        locator = MaxNLocator(5, steps=[1, 2, 5, 10])
+        ticks = np.array(locator.tick_values(finite.min(), finite.max()))
+        shares = np.linspace(0, 1, len(ticks))
+        texts = [
+            f"{tick + 0.0:.12g}".replace("-", "\N{MINUS SIGN}", int(tick < 0)) for tick in ticks
+        ]
+        keys = list(zip(texts, scheme.ramp(shares), strict=True))
+        return scheme.ramp(np.interp(amounts, ticks, shares)), keys[::-1]
     ranks = values.cat.codes if is_category else label_ranks(pd.Index(values, tupleize_cols=False))
     _, examples, codes = np.unique(ranks, return_index=True, return_inverse=True)
-    palette = theme.palette(len(examples), first)
+    palette = scheme.categories(len(examples))
     return palette[codes], list(zip(map(printable, values.iloc[examples]), palette, strict=True))
 
 

@@ -75,6 +75,7 @@ def plot(
         Draw boxes around the groups, as R's `rect.hclust` does, in place of the line.
     hang : float, optional
         Let leaves hang by this share of the tree's height, as in R, instead of reaching the base.
+        The axis then ends at the lowest leaf.
     bands : bool
     band_color : colour, optional
     fusion : {"height", "lower", "upper", "natural"}
@@ -141,19 +142,15 @@ def plot(
     else:
         groups = place_groups(record, groups, palette, theme)
 
-    # Colours of groups are not used again for something else, as far as the palette goes.
-    count = 0 if groups is None else len(set(groups.names[groups.named]))
-    taken = count if count <= 6 else 0
-    shown = colorings(strips, record.labels, theme, "strips", taken)
-    tints = colorings(
-        label_colors, record.labels, theme, "label_colors", taken + sum(len(x.keys) for x in shown)
-    )
-    if len(tints) > 1:
-        raise ValueError("label_colors takes one column; show the others as strips")
+    shown = []
     if groups is not None:
         by_leaf = np.repeat(groups.colors, layout.nodes.size[groups.roots], axis=0)
         by_leaf = by_leaf[layout.nodes.start[: len(by_leaf)]]
-        shown = [Coloring(groups.title, by_leaf, groups.keys), *shown]
+        shown = [Coloring(groups.title, by_leaf, groups.keys, "groups")]
+    shown += colorings(strips, record.labels, theme, "strips", beside=shown)
+    tints = colorings(label_colors, record.labels, theme, "label_colors", beside=shown)
+    if len(tints) > 1:
+        raise ValueError("label_colors takes one column; show the others as strips")
 
     parts = Parts(
         layout,

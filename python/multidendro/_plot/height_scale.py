@@ -62,7 +62,9 @@ class HeightScale:
             powers = 10.0 ** np.arange(0, decades + 1, max(1, math.ceil(decades / max(room, 2))))
             reach = self.unit * np.outer(powers, steps).ravel()
             ticks, slack = self.base + np.concatenate([-reach[::-1], [0], reach]), 1e-9 * self.unit
-        return np.compress((ticks >= low - slack) & (ticks <= high + slack), ticks)
+        ticks = np.compress((ticks >= low - slack) & (ticks <= high + slack), ticks)
+        # Leaves that hang can leave a log scale less than one of its steps.
+        return ticks if len(ticks) > 1 or self.unit is None else HeightScale().ticks(extent, room)
 
 
 def tick_text(height: float, position: object = None) -> str:

@@ -23,14 +23,19 @@ class Legend:
 
     def __init__(self, colorings: list[Coloring], height: float) -> None:
         self._size = 0.85 * style_font("legend.fontsize")
-        self._rows: list[tuple[str, Any, bool]] = []
-        seen = []
-        for each in colorings:
-            if each.keys and (signature := (each.name, str(each.keys))) not in seen:
-                seen.append(signature)
-                self._rows += [(each.name, None, True)] if each.name else []
-                self._rows += [(text, color, False) for text, color in each.keys]
-        self._columns = math.ceil(len(self._rows) / max(4, height // (_SPACING * self._size)))
+        most = max(4, int(height // (_SPACING * self._size)))
+        columns: list[list[tuple[str, Any, bool]]] = []
+        for each in {(x.name, str(x.keys)): x for x in colorings if x.keys}.values():
+            rows = [(each.name, None, True)] if each.name else []
+            rows += [(text, color, False) for text, color in each.keys]
+            # A colouring is split only if it is longer than a column.
+            if columns and len(columns[-1]) + len(rows) <= most:
+                columns[-1] += rows
+            else:
+                step = math.ceil(len(rows) / math.ceil(len(rows) / most))
+                columns += [rows[at : at + step] for at in range(0, len(rows), step)]
+        longest, self._columns = max(map(len, columns), default=0), len(columns)
+        self._rows = [row for x in columns for row in x + [("", None, False)] * (longest - len(x))]
 
     @property
     def width(self) -> float:

@@ -63,7 +63,11 @@ class Parts:
     def extent(self) -> tuple[float, float]:
         near, far = self.layout.extent(bands=self.bands)
         line = None if self.groups is None else self.groups.line
-        return near, line if line is not None and 1 < (line - near) / (far - near) < 2 else far
+        if line is None:
+            return near, far
+        if min(self.layout.base, near) <= line <= max(self.layout.base, near):
+            near = line
+        return near, line if 1 < (line - near) / (far - near) < 2 else far
 
     def tint_at(self, place: int) -> Any:
         """The colour of a tip's label, or None for the style's."""

@@ -75,7 +75,7 @@ def _settle_labels(canvas: Canvas, letters: lettering.Lettering, parts: Parts) -
             letters = _letters(parts, length, letters.width, is_upright=False)
             letters.write(axis)
             sizing.make_room(canvas.ax)
-    canvas.leaders(letters)
+    canvas.leaders(letters, parts.strips)
     for place, text in zip(letters.tips or range(count), axis.get_majorticklabels(), strict=False):
         if (tint := parts.tint_at(place)) is not None:
             text.set_color(tint)

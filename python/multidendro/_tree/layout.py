@@ -99,7 +99,8 @@ class Layout:
         drawn = [self.height[self.tips], self.height[self.nodes.n_leaves + self.forks]]
         if bands:
             drawn += [self.nodes.height[self.forks], self.far[self.forks]]
-        ends = [self.base] if self.end is None else [self.base, self.end]
+        # Wedges reach the base, but leaves may hang short of it.
+        ends = [self.base] * bool(len(self.collapsed)) + ([] if self.end is None else [self.end])
         values = self.sign * np.append(np.concatenate(drawn), ends)
         near, far = float(values.min()), float(values.max())
         return self.sign * near, self.sign * (far if far > near else near + max(1, abs(near)))

@@ -148,7 +148,8 @@ def test_cut_line_and_boxes():
     assert part(FIGURE.plot(h=3), "cut").get_segments()[0][0, 1] == 3
     assert len(part(FIGURE.plot(k=2, boxes=True), "boxes").get_paths()) == 2
     assert part(FIGURE.plot(bands=False), "bands") is None
-    assert tuple(part(FIGURE.plot(band_color="red"), "bands").get_facecolor()[0, :3]) == (1, 0, 0)
+    red = part(FIGURE.plot(band_color="red"), "bands").get_facecolor()[0]
+    assert red == pytest.approx([1, 0.78, 0.78, 1])
     assert len(FIGURE.plot(k=3, ties="more").texts) == 4
 
 
