@@ -18,6 +18,8 @@ HOSTILE = [
     "$$x$$",
     "x;=1",
     "@y",
+    "'=own",
+    "-2+3",
 ]
 LABELS = [*HOSTILE, *AWKWARD_LABELS]
 TABLE = ratings(900, 5, 6).rename(index={f"r{at}": x for at, x in enumerate(LABELS)})
@@ -46,10 +48,14 @@ def enter(page, title, text):
     page.keyboard.press("Enter")
 
 
-def downloaded(page):
+def download(page):
     with page.expect_download() as waiting:
         page.get_by_role("button", name="Download").click()
-    return md.read_table(waiting.value.path())["cluster"]
+    return waiting.value.path()
+
+
+def downloaded(page):
+    return md.read_table(download(page))["cluster"]
 
 
 def point_at(page, plot, x, y):
@@ -64,16 +70,86 @@ def data_of(page, name, column):
     return page.evaluate(f"{MODEL}('{name}').data.{column}")
 
 
-def test_search_hover_and_zoom(browser, tmp_path):
-    TREE.explore(strips=TOWNS).save(tmp_path / "tree.html")
+def view_of(page):
+    """The first and last place in view and the two ends of the heights, once they are drawn."""
+    return page.evaluate(f"""async () => {{
+        for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+        const {{x_range, y_range}} = {MODEL}("tree");
+        return [y_range.end, y_range.start, x_range.start, x_range.end];
+    }}""")
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=2)
+    page.mouse.up()
+
+
+def assert_numbers(page, groups, top, bottom):
+    """Each group with ten pixels in view has its number in their middle."""
+    places = pd.Series(range(len(groups))).groupby(groups.to_numpy(), sort=False)
+    first, last = (places.min() - 0.5).clip(top, bottom), (places.max() + 0.5).clip(top, bottom)
+    middles = ((first + last) / 2)[(last - first) * 620 / (bottom - top) >= 10]
+    assert data_of(page, "numbers", "text") == middles.index.astype(str).tolist()
+    assert data_of(page, "numbers", "y") == pytest.approx(middles.tolist())
+
+
+def check_zoom(page, groups):
+    labels, whole = groups.index, view_of(page)
+    point_at(page, "tree", 1, 450)
+    for _ in range(3):
+        page.mouse.wheel(0, -600)
+    top, bottom, *heights = view_of(page)
+    assert bottom - top == pytest.approx(20) and top < 450 < bottom and heights == whole[2:]
+    drag(page, (400, 400), (600, 400 - 5 * 31))
+    assert view_of(page) == pytest.approx([top + 5, bottom + 5, *heights])
+    assert data_of(page, "names", "text") == labels[round(top) + 5 : round(bottom) + 6].tolist()
+    assert_numbers(page, groups, top + 5, bottom + 5)
+    page.get_by_title("Box Zoom").click()
+    drag(page, (300, 300), (400, 320))
+    top, bottom, root_end, leaf_end = view_of(page)
+    assert bottom - top == pytest.approx(20) and leaf_end < 0 < root_end < whole[2]
+    for _ in range(7):
+        page.mouse.wheel(0, 600)
+    assert view_of(page) == pytest.approx(whole)
+    assert_numbers(page, groups, *whole[:2])
+
+
+def check_downloads(page, tree, k):
+    file = download(page)
+    assert md.read_table(file)["cluster"].equals(tree.cutree(k))
+    cells = {line.rpartition(",")[0] for line in file.read_text("utf-8").splitlines()}
+    assert cells >= {"'=1+1", "'@y", "'-2+3", "''=own", '"x;=1"'}
+    for h in tree.height[[100, 300, -9]].tolist():
+        enter(page, "Cut at height", h)
+        assert downloaded(page).equals(tree.cutree(h=h))
+    skipped = min(set(range(1, 900)) - set(tree.possible_k))
+    enter(page, "or into groups", skipped)
+    expect(page.get_by_text(f"a tie skips {skipped}")).to_be_visible()
+    assert downloaded(page).equals(tree.cutree(skipped, ties="fewer"))
+    page.locator(".noUi-base").click(position={"x": 90, "y": 3})
+    expect(page.get_by_text("groups at height")).to_be_visible()
+    assert downloaded(page).equals(tree.cutree(h=page.evaluate(f"{MODEL}('height').value")))
+
+
+def test_search_hover_zoom_and_cuts(browser, tmp_path):
+    TREE.explore(strips=TOWNS, height_scale="log").save(tmp_path / "tree.html")
     with opened(browser, tmp_path / "tree.html") as page:
         expect(page.get_by_text("900 items")).to_be_visible()
-        assert data_of(page, "names", "text") == []
+        expect(page.get_by_text("One label in 32 is shown")).to_be_visible()
+        assert data_of(page, "names", "text") == TREE.labels[TREE.order][16::32].tolist()
+        assert data_of(page, "numbers", "text") == []
         assert data_of(page, "bands", "left")
+        expect(page.get_by_text("fusion interval")).to_be_visible()
+        faces = f"{MODEL}('tree').renderers.find((x) => x.data_source.name == 'bands').glyph"
+        assert page.evaluate(f"{faces}.fill_alpha.value") == 1  # so overlaps are no darker
         side = f"Bokeh.index.find_one({MODEL}('side'))"
         assert page.evaluate(f"{side}.frame.bbox.width == {side}.model.x_range.end")
         point_at(page, "tree", data_of(page, "forks", "x")[0], data_of(page, "forks", "y")[0])
         expect(page.get_by_text("900 items in")).to_be_visible()
+        enter(page, "or into groups", k := TREE.possible_k[6])
+        check_zoom(page, TREE.cutree(k).iloc[TREE.order])
         for label in HOSTILE[:3]:
             enter(page, "Find a label", label)
             expect(page.get_by_text(f"Found {label}")).to_be_visible()
@@ -83,32 +159,18 @@ def test_search_hover_and_zoom(browser, tmp_path):
             expect(page.locator(".bk-tooltip-row-value", has_text=label)).to_be_visible()
             expect(page.locator(".bk-tooltip-row-value", has_text=TOWNS[label])).to_be_visible()
         page.mouse.wheel(0, 600)
-        page.wait_for_function(f"{MODEL}('names').data.text.length == 0")
+        expect(page.get_by_text("One label in 4 is shown")).to_be_visible()
         enter(page, "Find a label", "nobody")
         expect(page.get_by_text("No label holds")).to_be_visible()
+        check_downloads(page, TREE, k)
 
 
-@pytest.mark.parametrize("kind", ["distance", "similarity"])
-def test_the_groups_are_cutrees(browser, tmp_path, kind):
-    tree = (
-        TREE
-        if kind == "distance"
-        else md.hclust_multi(md.as_dist(1 - md.dist(TABLE) / 20, kind=kind), "average")
-    )
+def test_the_groups_of_similarities_are_cutrees(browser, tmp_path):
+    tree = md.hclust_multi(md.as_dist(1 - md.dist(TABLE) / 20, kind="similarity"), "average")
     k = tree.possible_k[6]
     tree.explore(k=k, height_scale="log").save(tmp_path / "tree.html")
     with opened(browser, tmp_path / "tree.html") as page:
-        assert downloaded(page).equals(tree.cutree(k))
-        for h in tree.height[[100, 300, -9]].tolist():
-            enter(page, "Cut at height", h)
-            assert downloaded(page).equals(tree.cutree(h=h))
-        skipped = min(set(range(1, 900)) - set(tree.possible_k))
-        enter(page, "or into groups", skipped)
-        expect(page.get_by_text(f"a tie skips {skipped}")).to_be_visible()
-        assert downloaded(page).equals(tree.cutree(skipped, ties="fewer"))
-        page.locator(".noUi-base").click(position={"x": 90, "y": 3})
-        expect(page.get_by_text("groups at height")).to_be_visible()
-        assert downloaded(page).equals(tree.cutree(h=page.evaluate(f"{MODEL}('height').value")))
+        check_downloads(page, tree, k)
 
 
 @pytest.mark.parametrize("numbering", ["appearance", "canonical"])
@@ -117,8 +179,9 @@ def test_numbers_and_colours_are_those_of_the_picture(browser, tmp_path, monkeyp
     table = ratings(300, 3, 999).add_prefix("q")
     table.to_csv("t.csv")
     tree = md.hclust_multi(table).reorder("canonical")
-    assert main(f"cluster t.csv --plot t.html --numbering {numbering}".split()) == 0
+    assert main(f"cluster t.csv --k 3 --plot t.html --numbering {numbering}".split()) == 0
     with opened(browser, tmp_path / "t.html") as page:
+        expect(page.get_by_text("300 items. 3 groups")).to_be_visible()
         for k in (5, 40, 150):
             enter(page, "or into groups", k)
             groups = tree.cutree(k, ties="fewer", numbering=numbering)
@@ -128,21 +191,16 @@ def test_numbers_and_colours_are_those_of_the_picture(browser, tmp_path, monkeyp
             plt.close(ax.figure)
             colors = groups.map(ax.group_colors).iloc[tree.order]
             assert data_of(page, "blocks", "color") == colors.tolist()
+            assert_numbers(page, groups.iloc[tree.order], -0.5, 299.5)
 
 
-def test_in_a_notebook_and_from_the_command(browser, tmp_path):
+def test_in_a_notebook(browser, tmp_path):
     (tmp_path / "notebook.html").write_text(
         md.hclust_multi([[1.0]], kind="observations").explore()._repr_html_(), "utf-8"
     )
     with opened(browser, tmp_path / "notebook.html") as page:
         expect(page.frame_locator("iframe").get_by_text("1 item.")).to_be_visible()
-    ratings(20, 3, 99).add_prefix("q").to_csv(tmp_path / "t.csv")
-    assert (
-        main(["cluster", str(tmp_path / "t.csv"), "--k", "3", "--plot", str(tmp_path / "t.html")])
-        == 0
-    )
-    with opened(browser, tmp_path / "t.html") as page:
-        expect(page.get_by_text("20 items. 3 groups")).to_be_visible()
+        expect(page.frame_locator("iframe").get_by_text("fusion interval")).to_have_count(0)
 
 
 def test_a_tree_in_parts_is_cut_no_further_than_it_goes(browser, tmp_path):

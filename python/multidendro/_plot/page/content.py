@@ -13,7 +13,7 @@ from ..._base.types import Floats
 from ..._tree.cut import nodes_by_k
 from ..._tree.layout import Layout
 from ..._tree.record import Tree
-from ..colors import Theme, colorings, with_labels
+from ..colors import Theme, colorings, text_on, with_labels
 from ..height_scale import HeightScale
 
 STOPS = 500  # of the slider
@@ -25,6 +25,7 @@ def content_of(tree: Tree, layout: Layout, scale: HeightScale, strips: Any) -> d
     texts = [label_text(label) for label in tree.labels]
     labels, cells = list(map(printable, texts)), [csv_cell(x, starts_line=True) for x in texts]
     heights = np.concatenate([np.full(n, -np.inf), tree.sign * nodes.height])
+    fills = np.vstack([THEME.strong(), THEME.grey])
     return {
         "labels": labels,
         "cells": {at: cell for at, cell in enumerate(cells) if cell != labels[at]},
@@ -35,6 +36,7 @@ def content_of(tree: Tree, layout: Layout, scale: HeightScale, strips: Any) -> d
         "stops": _stops(layout, scale),
         "palette": _hex(THEME.strong()),
         "grey": _hex(THEME.grey[None])[0],
+        "textOn": dict(zip(_hex(fills), _hex(np.array([*map(text_on, fills)])), strict=True)),
         "formed": list(nodes_by_k(nodes).items()),
         "until": layout.until,
         "end": None if layout.end is None else float(scale.forward(layout.end)),

@@ -21,21 +21,25 @@ from .content import STOPS
 
 # In pixels.
 _FRAME, _STRIP, _LETTER = 620, 18, 7
+_BAND, _BAND_EDGE = "#eef1f5", "#b8c7dc"
 _BOX = ("left", "right", "top", "bottom")
 _SCRIPTS = ("tree.js", "page.js")
 
 
 def html_of(tree: Tree, layout: Layout, scale: HeightScale, content: dict[str, Any]) -> str:
     n = tree.nodes.n_leaves
-    rows = models.Range1d(n - 0.5, -0.5, bounds=(-0.5, n - 0.5), min_interval=min(n, 3))
+    rows = models.Range1d(n - 0.5, -0.5, bounds=(-0.5, n - 0.5))
     parts: dict[str, Any] = {"rows": rows, **_widgets()}
-    plots = [_tree_plot(axis_title(tree), layout, scale, parts), _side_plot(content, parts)]
+    # The strip of the groups is wide enough for their numbers.
+    widths = [max(_STRIP, _LETTER * len(str(n)) + 6), *[_STRIP] * len(content["strips"])]
+    edges = np.cumsum([0, *widths]).tolist()
+    plots = [_tree_plot(axis_title(tree), layout, scale, parts), _side_plot(content, edges, parts)]
     controls = models.Row(*(parts[x] for x in ("search", "height", "count", "slider", "download")))
-    body = models.Row(*plots, _legend(content["strips"]), sizing_mode="stretch_width")
+    body = models.Row(*plots, _legend(layout, content["strips"]), sizing_mode="stretch_width")
     document = Document()
     document.add_root(models.Column(controls, parts["status"], body, sizing_mode="stretch_width"))
     arrays = {name: np.array(values) for name, values in content["arrays"].items()}
-    known = json.dumps(content | {"arrays": None, "frame": _FRAME, "stripWidth": _STRIP})
+    known = json.dumps(content | {"arrays": None, "frame": _FRAME, "edges": edges})
     code = "\n".join(files(__package__).joinpath(name).read_text("utf-8") for name in _SCRIPTS)
     start = models.CustomJS(
         args={"parts": parts, "arrays": arrays, "known": known}, code=code, module=True
@@ -73,7 +77,7 @@ def _source(parts: dict[str, Any], name: str, *columns: str) -> Any:
 
 def _plot(rows: Any, **options: Any) -> Any:
     zoom = models.WheelZoomTool(dimensions="height", maintain_focus=False, speed=1 / 300)
-    tools = [zoom, *options.pop("tools")]
+    tools = [zoom, models.PanTool(dimensions="height"), *options.pop("tools", [])]
     plot = figure(
         y_range=rows,
         y_axis_location=None,
@@ -93,10 +97,11 @@ def _tree_plot(title: str, layout: Layout, scale: HeightScale, parts: dict[str, 
     extent = layout.extent(bands=True)
     near, far = scale.forward(np.array(extent)).tolist()
     ends = far + 0.02 * (far - near), near - 0.003 * (far - near)
+    parts["heights"] = models.Range1d(*ends, bounds=sorted(ends))
     plot = _plot(
         parts["rows"],
-        x_range=models.Range1d(*ends, bounds=sorted(ends)),
-        tools=[models.PanTool(), models.BoxZoomTool(), models.ResetTool()],
+        x_range=parts["heights"],
+        tools=[models.BoxZoomTool(), models.ResetTool()],
         toolbar_location="left",
         sizing_mode="stretch_width",
         name="tree",
@@ -109,28 +114,25 @@ def _tree_plot(title: str, layout: Layout, scale: HeightScale, parts: dict[str, 
         plot.xaxis.ticker = plot.xgrid.ticker = models.FixedTicker(ticks=places)
         plot.xaxis.major_label_overrides = dict(zip(places, map(tick_text, ticks), strict=True))
     plot.xgrid.grid_line_alpha = 0.5
-    plot.quad(*_BOX, source=_source(parts, "bands", *_BOX), color="#666666", alpha=0.2)
+    # Opaque, so that overlaps are no darker; and the edges come after all the faces.
+    bands = _source(parts, "bands", *_BOX)
+    plot.quad(*_BOX, source=bands, fill_color=_BAND, line_color=None, level="image")
+    plot.quad(*_BOX, source=_source(parts, "rims", *_BOX), fill_color=None, line_color=_BAND_EDGE)
+    facts = ("node", "interval", "size", "members")
+    nodes = _source(parts, "forks", "x", "y", "far", "top", "bottom", *facts)
+    plot.quad("x", "far", "top", "bottom", source=nodes, color=None, hover_fill_color="#0072b240")
     lines = _source(parts, "lines", "x0", "y0", "x1", "y1", "color")
     plot.segment("x0", "y0", "x1", "y1", source=lines, color="color", line_width=1.2)
-    facts = ("node", "interval", "size", "members")
-    forks = plot.scatter(
-        "x",
-        "y",
-        source=_source(parts, "forks", "x", "y", *facts),
-        size=11,
-        alpha=0,
-        color="black",
-        hover_alpha=0.6,
-    )
+    forks = plot.scatter("x", "y", source=nodes, size=11, color=None, hover_fill_color="#00000099")
     plot.add_tools(_hover(forks, [(name, f"@{name}") for name in facts]))
     parts["line"] = models.Span(dimension="height", line_dash="dashed", visible=False)
     plot.add_layout(parts["line"])
     return plot
 
 
-def _side_plot(content: dict[str, Any], parts: dict[str, Any]) -> Any:
+def _side_plot(content: dict[str, Any], edges: list[int], parts: dict[str, Any]) -> Any:
     strips = content["strips"]
-    start = _STRIP * (1 + len(strips)) + 4
+    start = edges[-1] + 4
     width = start + _LETTER * min(40, max(map(len, content["labels"]))) + 12
     plot = _plot(
         parts["rows"],
@@ -139,7 +141,6 @@ def _side_plot(content: dict[str, Any], parts: dict[str, Any]) -> Any:
         width=width,
         width_policy="fixed",
         align="start",
-        tools=[models.PanTool(dimensions="height")],
         toolbar_location=None,
         name="side",
     )
@@ -151,16 +152,17 @@ def _side_plot(content: dict[str, Any], parts: dict[str, Any]) -> Any:
     plot.quad(
         *_BOX, source=_source(parts, "blocks", *_BOX, "color"), color="color", line_color=None
     )
-    names = _source(parts, "names", "y", "text")
-    plot.text(
-        start,
-        "y",
-        "text",
-        source=names,
-        text_baseline="middle",
-        text_font_size="11px",
-        color="#222222",
-    )
+    for name, x, align in ("numbers", edges[1] / 2 + 1, "center"), ("names", start, "left"):
+        plot.text(
+            x,
+            "y",
+            "text",
+            source=_source(parts, name, "y", "text", "color"),
+            text_align=align,
+            text_baseline="middle",
+            text_font_size="11px",
+            color="color",
+        )
     fields = {"label": "label", "group": "group"} | {
         f"strip{at}": strip["name"] for at, strip in enumerate(strips)
     }
@@ -170,9 +172,8 @@ def _side_plot(content: dict[str, Any], parts: dict[str, Any]) -> Any:
         "top",
         "bottom",
         source=_source(parts, "leaves", "top", "bottom", *fields),
-        alpha=0,
-        color="black",
-        hover_alpha=0.08,
+        color=None,
+        hover_fill_color="#00000014",
     )
     plot.add_tools(_hover(leaves, [(name, f"@{field}") for field, name in fields.items()]))
     return plot
@@ -182,8 +183,13 @@ def _hover(renderer: Any, rows: list[tuple[str, str]]) -> Any:
     return models.HoverTool(renderers=[renderer], tooltips=rows, limit=1, visible=False)
 
 
-def _legend(strips: list[dict[str, Any]]) -> Any:
+def _legend(layout: Layout, strips: list[dict[str, Any]]) -> Any:
     lines = []
+    if len(layout.banded):
+        patch = f"background: {_BAND}; border: 1px solid {_BAND_EDGE}; padding: 0 8px"
+        lines.append(f'<span style="{patch}"></span>&nbsp; fusion interval')
+        if np.isinf(layout.nodes.far).any():
+            lines.append("(endless if it<br>reaches the edge)")
     for strip in (each for each in strips if each["keys"]):
         lines.append(f"<b>{escape(strip['name'])}</b>")
         for text, color in strip["keys"]:

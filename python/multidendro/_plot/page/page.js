@@ -2,12 +2,44 @@
 /* global Tree, columns, short */
 
 const LABEL_PITCH = 10; // pixels
+const FEWEST_ROWS = 20;
+const SLACK = 1.001; // rounding changes a span even in a pan
 const ROWS_AROUND_A_FIND = 20;
 const STOPPED = ", as the tree goes no further";
 
+// Where not all labels fit, a few stand well apart. Powers of two keep them in place in a zoom.
+function labelStep(pitch) {
+  return pitch >= LABEL_PITCH ? 1 : 2 ** Math.ceil(Math.log2(2 * LABEL_PITCH / pitch));
+}
+
+function namesOf(tree, low, high, pitch) {
+  const names = columns("y", "text", "color");
+  const step = labelStep(pitch);
+  for (let place = step >> 1; place < Math.min(tree.n, high + 0.5); place += step) {
+    const color = step === 1 ? "#222222" : "#767676";
+    if (place > low - 0.5) names.add(place, tree.labels[tree.order[place]], color);
+  }
+  return names;
+}
+
+// A group has its number in the middle of what is in view of it, if that has room.
+function numbersOf(tree, low, high, pitch) {
+  const numbers = columns("y", "text", "color");
+  let place = Math.max(0, Math.floor(low));
+  while (tree.groups !== null && place < Math.min(tree.n, high + 0.5)) {
+    const leaf = tree.order[place];
+    const end = tree.start[tree.tops[leaf]] + tree.size[tree.tops[leaf]];
+    const [top, bottom] = [Math.max(low, place - 0.5), Math.min(high, end - 0.5)];
+    if ((bottom - top) * pitch >= LABEL_PITCH) {
+      numbers.add((top + bottom) / 2, String(tree.groups[leaf]), tree.textOn[tree.colors[leaf]]);
+    }
+    place = end;
+  }
+  return numbers;
+}
+
 function sideOf(tree, low, high, pitch) {
   const blocks = columns("left", "right", "top", "bottom", "color");
-  const names = columns("y", "text");
   const leaves = columns(
     "top",
     "bottom",
@@ -25,10 +57,10 @@ function sideOf(tree, low, high, pitch) {
     ];
     colors.forEach((color, at) => {
       // A little overlap leaves no seams.
-      const left = at * tree.stripWidth + 2;
-      if (color) blocks.add(left, left + tree.stripWidth - 2, top, bottom + 0.7 / pitch, color);
+      if (color) {
+        blocks.add(tree.edges[at] + 2, tree.edges[at + 1], top, bottom + 0.7 / pitch, color);
+      }
     });
-    if (pitch >= LABEL_PITCH) names.add(place, tree.labels[leaf]);
     const group = String(tree.groups?.[leaf] ?? "no cut");
     leaves.add(
       top,
@@ -38,7 +70,7 @@ function sideOf(tree, low, high, pitch) {
       ...tree.strips.map((strip) => strip.texts[leaf]),
     );
   }
-  return { blocks, names, leaves };
+  return { blocks, leaves };
 }
 
 function save(name, text) {
@@ -51,19 +83,48 @@ function save(name, text) {
 
 export default function ({ parts, arrays, known }) {
   const tree = new Tree(JSON.parse(known), arrays);
-  const { rows, search, height, count, slider, download, status, line, found } = parts;
+  const { rows, heights, search, height, count, slider, download, status, line, found } = parts;
   const [stops, stopPlaces] = tree.stops;
   const told = { cut: "Scroll to zoom, and drag to pan", find: "" };
+  const [rootEnd, leafEnd] = [heights.start, heights.end];
+  let before = { start: rows.start, end: rows.end };
   let isDue = false;
   let isSetting = false;
 
+  // Bokeh's min_interval does not stop a wheel that may glide along the bounds.
+  function keepInSight() {
+    const [span, was] = [rows.start - rows.end, before.start - before.end];
+    const fewest = Math.min(tree.n, FEWEST_ROWS);
+    if (span * SLACK < fewest) {
+      const share = Math.max(0, was - fewest) / (was - span);
+      const partWay = (side) => before[side] + share * (rows[side] - before[side]);
+      return rows.setv({ start: partWay("start"), end: partWay("end") });
+    }
+    before = { start: rows.start, end: rows.end };
+    // A box may leave out the root's end, until the next zoom out, but never the leaves'.
+    const boxed = (heights.start - tree.base) / (rootEnd - tree.base);
+    const isWhole = span > was * SLACK || boxed <= 0;
+    heights.setv({
+      start: isWhole ? rootEnd : heights.start,
+      end: tree.base + (isWhole ? 1 : boxed) * (leafEnd - tree.base),
+    });
+    redraw();
+  }
+
   function draw() {
     isDue = false;
-    const view = [rows.end, rows.start, tree.frame / (rows.start - rows.end)];
-    const drawn = { ...tree.branches(...view), ...sideOf(tree, ...view) };
+    const pitch = tree.frame / (rows.start - rows.end);
+    const view = [rows.end, rows.start, pitch];
+    const drawn = {
+      ...tree.branches(...view),
+      ...sideOf(tree, ...view),
+      names: namesOf(tree, ...view),
+      numbers: numbersOf(tree, ...view),
+    };
     for (const [name, { data }] of Object.entries(drawn)) parts[name].data = data;
     const items = `${tree.n} item${tree.n === 1 ? "" : "s"}`;
-    status.text = [items, tree.note, told.cut, told.find].filter(Boolean).join(". ") + ".";
+    const thinned = labelStep(pitch) > 1 && `One label in ${labelStep(pitch)} is shown`;
+    status.text = [items, tree.note, told.cut, told.find, thinned].filter(Boolean).join(". ") + ".";
     download.disabled = tree.groups === null;
   }
 
@@ -126,8 +187,10 @@ export default function ({ parts, arrays, known }) {
   follow(count, cutInto);
   follow(slider, (at) => cutAtHeight(stops[Math.round(at)]));
   download.on_click(() => save("groups.csv", tree.csv()));
-  rows.properties.start.change.connect(redraw);
-  rows.properties.end.change.connect(redraw);
+  // These are told before Bokeh asks for a frame, so that it paints once.
+  for (const { properties: { start, end } } of [rows, heights]) {
+    for (const side of [start, end]) side.change.connect(keepInSight);
+  }
   if (tree.k !== null) cutInto(tree.k);
   if (tree.h !== null) cutAtHeight(tree.h);
   draw();

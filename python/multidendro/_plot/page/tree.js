@@ -2,6 +2,7 @@
 
 const INK = "#262626";
 const MEMBERS_SHOWN = 8;
+const THINNEST_RIM = 8; // pixels; the rims of thinner bands would run together
 
 // Collects rows as the columns that Bokeh takes.
 export function columns(...names) {
@@ -58,6 +59,7 @@ export class Tree {
     const leaves = roots.slice(0, this.n);
     const numbers = this.numbersOf(leaves);
     const colors = this.colorsOf(numbers);
+    this.tops = leaves;
     this.groups = leaves.map((root) => numbers.get(root));
     this.colors = Array.from(roots, (root) => root < 0 ? INK : colors.get(root) ?? this.grey);
     return numbers.size;
@@ -117,7 +119,8 @@ export class Tree {
   branches(low, high, pitch) {
     const lines = columns("x0", "y0", "x1", "y1", "color");
     const bands = columns("left", "right", "top", "bottom");
-    const forks = columns("x", "y", "node", "interval", "size", "members");
+    const rims = columns("left", "right", "top", "bottom");
+    const forks = columns("x", "y", "far", "top", "bottom", "node", "interval", "size", "members");
     const { x, place, start, size, colors } = this;
     const pending = [];
     const addStems = (from, family) => {
@@ -140,10 +143,13 @@ export class Tree {
       const [top, bottom] = [place[family[0]], place[family.at(-1)]];
       const far = this.far[cluster - this.n];
       lines.add(x[cluster], top, x[cluster], bottom, colors[cluster]);
-      if (far !== x[cluster]) bands.add(x[cluster], far, top, bottom);
-      forks.add(x[cluster], place[cluster], ...this.facts(cluster));
+      if (far !== x[cluster]) {
+        bands.add(x[cluster], far, top, bottom);
+        if ((bottom - top) * pitch >= THINNEST_RIM) rims.add(x[cluster], far, top, bottom);
+      }
+      forks.add(x[cluster], place[cluster], far, top, bottom, ...this.facts(cluster));
       addStems(x[cluster], family);
     }
-    return { lines, bands, forks };
+    return { lines, bands, rims, forks };
   }
 }
