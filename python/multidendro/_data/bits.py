@@ -19,7 +19,8 @@ class Bits(PackedRows):
     """Rows of bits, packed eight to a byte, such as fingerprints.
 
     It serves wherever a table does, and its default metric is "jaccard". It stays packed under
-    "jaccard", "dice", "hamming" and "mismatch"; other metrics unpack it to zeros and ones.
+    "jaccard", "dice", "hamming" and "mismatch"; other metrics unpack it to zeros and ones. Its
+    ``shape`` counts rows and bits.
 
     Parameters
     ----------

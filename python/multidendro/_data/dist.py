@@ -37,8 +37,9 @@ class Dist(NDArrayOperatorsMixin):
     """Distances or similarities between labelled items, in SciPy's condensed order.
 
     It is made by `dist`, `as_dist`, `read_dist`, `cophenetic` or `Dist.from_pairs`.
-    ``np.asarray(d)`` gives the condensed values. Arithmetic keeps the labels and the kind, except
-    that a constant minus a similarity is a distance. One made with `fill` may hold only the listed
+    ``np.asarray(d)``, ``len`` and indexing give the condensed values, read-only. Arithmetic keeps
+    the labels and the kind and clears the method, except that Euclidean ``** 2`` is "sqeuclidean",
+    and a constant minus a similarity is a distance. One made with `fill` may hold only the listed
     pairs, and then fills the matrix only for what needs every value.
 
     Examples

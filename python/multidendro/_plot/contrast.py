@@ -44,7 +44,9 @@ def far_from(taken: Floats, count: int, paper: Floats | None = None) -> list[Flo
     # The first are the groups', and beyond some hundreds there is nothing left to choose.
     nearest, found = np.min([distances(color) for color in taken[:_MOST_TAKEN]], axis=0), []
     for _ in range(count):
-        found.append(pool[nearest.argmax()])
+        # Two classes, the most usual strip, should differ in a print without colour too.
+        is_alike = len(found) == 1 and abs(seen[0, :, 0] - _seen(found[0][None])[0, 0, 0]) < 0.25
+        found.append(pool[np.where(is_alike, nearest / 4, nearest).argmax()])
         # These lie side by side, and only their colours tell them apart.
         nearest = np.minimum(nearest, distances(found[-1]) / 1.5)
     return found

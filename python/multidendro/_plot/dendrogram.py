@@ -61,7 +61,8 @@ def plot(
         Or the result of `compare_cuts`, `describe`, `silhouette` or `stability`, with only `ax`
         and `palette`.
     ax : Axes, optional
-        Where to draw. By default a new figure is sized to fit the labels.
+        Where to draw. By default a new figure is sized to fit the labels. For `compare_cuts` it is
+        split into two panels, and keeps the upper.
     k, h, ties, bound, numbering
         A cut, as in `cutree`. The groups are coloured and numbered, and the cut is drawn as a line
         unless reversals leave no height that separates them.
@@ -95,7 +96,7 @@ def plot(
         "log" keeps zero. For similarities it is of the distance from the base.
     palette : list, mapping or Series, optional
         The groups' colours, in the order of their numbers or by number. With more groups than
-        colours, single items are grey and the colours repeat. For `compare_cuts`, the two lines'.
+        colours, single items are grey and the colours repeat. For `compare_cuts`, the two panels'.
     node_labels : Series, optional
         Values by node, such as a column of `support`.
 

@@ -16,6 +16,7 @@ from .colors import Coloring, Theme, given_groups, group_colors, group_keys
 from .height_scale import HeightScale
 
 _QUANTITIES = {
+    "binary": "Jaccard distance",
     "sqeuclidean": "Squared Euclidean distance",
     "seuclidean": "Standardised Euclidean distance",
     "mismatch": "Mismatches",

@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 class Multidendrogram(TreeFace):
     """A tree whose nodes have any number of children and a fusion interval.
 
-    It is made by `hclust_multi`, `hclust` or `load`, is immutable, and takes O(n) memory.
+    It is made by `hclust_multi`, `hclust` or `load`, is immutable, and takes O(n) memory. A
+    notebook shows its `summary` as HTML.
 
     Examples
     --------
@@ -67,7 +68,10 @@ class Multidendrogram(TreeFace):
 
     @cached_property
     def merge(self) -> tuple[tuple[int, ...], ...]:
-        """The children of each node, as in R: -i is the i-th item and +j the j-th node, from 1."""
+        """The children of each node, as in R: -i is the i-th item and +j the j-th node, from 1.
+
+        Nodes go by step, and then by their smallest leaf.
+        """
         n = self._record.nodes.n_leaves
         return tuple(
             tuple(-child - 1 if child < n else child - n + 1 for child in sorted(family))
@@ -126,7 +130,12 @@ class Multidendrogram(TreeFace):
 
     @property
     def intervals(self) -> pd.DataFrame:
-        """One row a node, numbered from 1 as in `merge`."""
+        """One row a node, numbered from 1 as in `merge`.
+
+        It has the node's step, the ends of its fusion interval, its natural value, and its numbers
+        of children and of items: ``step``, ``lower``, ``upper``, ``natural``, ``n_children`` and
+        ``size``.
+        """
         return summary.intervals(self._record)
 
     @property
@@ -136,7 +145,10 @@ class Multidendrogram(TreeFace):
 
     @property
     def reversals(self) -> pd.DataFrame:
-        """The nodes that pass their parent's height; `type` is "height" or only "interval"."""
+        """The nodes that pass their parent's height; `type` is "height" or only "interval".
+
+        The other columns are ``lower``, ``upper``, ``parent`` and ``parent_height``.
+        """
         return summary.reversals(self._record)
 
     @property

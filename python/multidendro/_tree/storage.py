@@ -1,4 +1,4 @@
-"""Saved JSON and pickles. Both hold the same versioned record, which docs/api.md describes."""
+"""Saved JSON and pickles. Both hold the versioned record of docs/saved-format.md."""
 
 from __future__ import annotations
 

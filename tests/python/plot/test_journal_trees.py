@@ -77,6 +77,7 @@ def test_categories_are_unlike_twelve_groups_and_each_other(style, own):
     six = strip.colors[:6]
     assert least_distance(six, palette) > 0.04
     assert least_distance(six, six) > 0.04
+    assert np.ptp(_seen(six[:2])[0, :, 0]) >= 0.25  # in lightness
 
 
 def test_a_strip_keeps_its_colours_from_cut_to_cut():

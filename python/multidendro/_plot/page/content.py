@@ -74,7 +74,7 @@ def _hex(colors: Floats) -> list[str]:
 
 
 def _strips(tree: Tree, strips: Any) -> list[dict[str, Any]]:
-    shown = colorings(strips, tree.labels, THEME, "strips")
+    shown = colorings(strips, tree.labels, THEME, "strips", len(THEME.strong()))
     if not shown:
         return []
     table = pd.DataFrame(with_labels(strips, tree.labels, "strips"))
