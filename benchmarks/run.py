@@ -26,7 +26,6 @@ import page
 import pandas as pd
 import reading
 import regions
-import release_1
 import skipping
 import thresholds
 import wide
@@ -231,7 +230,6 @@ def around() -> Rows:
 SECTIONS = [
     matrix,
     large_matrix,
-    release_1.release_1,
     small,
     shapes,
     cliffs.cliffs,
@@ -253,7 +251,6 @@ SECTIONS = [
     skipping.million,
     skipping.index_trial,
     skipping.metrics,
-    release_1.profiles,
     large.tables,
     large.sweeps,
     large.dask,

@@ -1,8 +1,7 @@
-"""Every example in the docstrings and the manual runs."""
+"""Every example in the docstrings and the manual runs. The site's build runs the walk-throughs."""
 
 import doctest
 import inspect
-import os
 import re
 import runpy
 import shlex
@@ -55,11 +54,11 @@ def test_pages(page):
         assert (page.parent / link).exists(), link
 
 
-def test_the_gallery(tmp_path):
-    runpy.run_path(str(ROOT / "docs/gallery.py"))["draw_plots"](tmp_path)
-    assert {*os.listdir(tmp_path), "page.png"} == set(os.listdir(ROOT / "docs/images"))
+def test_the_api_page_names_all_that_is_public():
+    named = re.findall(r"`md\.(\w+)`", (ROOT / "docs/api.md").read_text("utf-8"))
+    assert set(named) == set(md.__all__)
 
 
 def test_the_picture_of_the_page(browser, tmp_path):
-    runpy.run_path(str(ROOT / "docs/gallery.py"))["photograph_page"](browser, tmp_path)
+    runpy.run_path(str(ROOT / "docs/site/gallery.py"))["photograph_page"](browser, tmp_path)
     assert plt.imread(tmp_path / "page.png").std() > 0.05
