@@ -42,7 +42,8 @@ def far_from(taken: Floats, count: int, paper: Floats | None = None) -> list[Flo
         return np.asarray(apart.min(axis=0) * worth)
 
     # The first are the groups', and beyond some hundreds there is nothing left to choose.
-    nearest, found = np.min([distances(color) for color in taken[:_MOST_TAKEN]], axis=0), []
+    nearest = np.min([distances(color) for color in taken[:_MOST_TAKEN]], axis=0)
+    found: list[Floats] = []
     for _ in range(count):
         # Two classes, the most usual strip, should differ in a print without colour too.
         is_alike = len(found) == 1 and abs(seen[0, :, 0] - _seen(found[0][None])[0, 0, 0]) < 0.25
