@@ -20,8 +20,7 @@ class Screen {
   // point(id, room) gives the coordinates. `least_slack` covers the rounding of the true gaps.
   template <class Point>
   Screen(size_t count, size_t width, Point point, double least_slack, Team& team)
-      : blocks_(blocks_of(width, block)),
-        rounded_(count) {
+      : blocks_(blocks_of(width, block)), rounded_(count) {
     cells_ = memory_.room<std::int16_t>(count * blocks_ * block);
     const std::vector<double> origin = middle(count, width, point);
     for_each_band(team, "screen", count, 3 * count * width, [&](Id id, Worker& worker) {
