@@ -78,15 +78,16 @@ void bind_text(py::module_& module) {
       .def(py::init([](std::string separators, bool runs, std::int64_t skip, size_t longest_cell,
                        size_t widest_row, size_t longest_line,
                        const std::vector<std::string>& first_words,
-                       const std::optional<Array<std::int64_t>>& wanted) {
-        return std::make_unique<Scanner>(
-            Dialect{std::move(separators), runs, skip, longest_cell, widest_row, longest_line},
-            first_words, wanted ? std::optional(to_vector(*wanted)) : std::nullopt);
+                       const std::optional<Array<std::int64_t>>& wanted, bool may_share) {
+        Splitter splitter(
+            {std::move(separators), runs, skip, longest_cell, widest_row, longest_line},
+            wanted ? std::optional(to_vector(*wanted)) : std::nullopt);
+        return std::make_unique<Scanner>(std::move(splitter), first_words, may_share);
       }))
       // It keeps the GIL, which Python's own parser of numbers needs; chunks are short.
       .def("feed",
-           [](Scanner& scanner, std::string_view chunk, bool is_last) {
-             const Batch& batch = scanner.feed(chunk, is_last);
+           [](Scanner& scanner, std::string_view chunk) {
+             const Batch& batch = scanner.feed(chunk);
              const auto of_rows = [&](auto field) {
                Array<std::decay_t<decltype(Row{}.*field)>> values(
                    static_cast<py::ssize_t>(batch.rows.size()));
@@ -95,8 +96,9 @@ void bind_text(py::module_& module) {
                return values;
              };
              return py::make_tuple(to_array(batch.values), to_array(batch.forms),
-                                   of_rows(&Row::line), of_rows(&Row::width), of_rows(&Row::filled),
-                                   of_rows(&Row::after_gap), of_rows(&Row::is_marked));
+                                   of_rows(&Row::start), of_rows(&Row::line), of_rows(&Row::width),
+                                   of_rows(&Row::filled), of_rows(&Row::after_gap),
+                                   of_rows(&Row::is_marked));
            })
       .def("__len__", [](const Scanner& scanner) { return scanner.words().size(); })
       .def("spelled", &spelled)

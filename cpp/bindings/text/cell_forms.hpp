@@ -33,6 +33,13 @@ struct Number {
   double value = 0;
 };
 
+// Without from_chars for doubles, Python's parser stands in, and its caller must hold the GIL.
+#ifdef __cpp_lib_to_chars
+inline constexpr bool needs_python = false;
+#else
+inline constexpr bool needs_python = true;
+#endif
+
 // Correctly rounded, whatever the locale. Returns false for what is beyond a double.
 inline bool parse_exactly(std::string_view cell, double& value) {
   char plain[64];

@@ -15,6 +15,7 @@ from .. import _core
 from .._base import memory
 from .._base.progress import Report
 from .._base.spreadsheets import unguarded
+from .._base.system import thread_count
 from .._base.types import Array, Flags, Floats, Integers
 from .guesses import FileError
 from .limits import LONGEST_CELL, LONGEST_LINE, WIDEST_ROW
@@ -79,12 +80,18 @@ class Rows(NamedTuple):
 
 class Cells:
     def __init__(
-        self, text: Text, separator: str, skip: int = 0, report: Report | None = None
+        self,
+        text: Text,
+        separator: str,
+        skip: int = 0,
+        report: Report | None = None,
+        threads: int | None = None,
     ) -> None:
         self.text, self.separator, self._skip = text, separator, skip
+        self._may_share = thread_count(threads) > 1
         self._is_plain = True  # so far it is ASCII without apostrophes, and needs no tidying
         self._scanner, size, checked = self._new_scanner(None), 0, 0
-        fields = [_Growing() for _ in range(1 + len(Rows._fields))]
+        fields = [_Growing() for _ in range(2 + len(Rows._fields))]
         for done, arrays in self._scan(self._scanner):
             size += sum(array.nbytes for array in arrays)
             if size > 8 * checked and done < 1:
@@ -95,10 +102,9 @@ class Cells:
                 growing.extend(array, done)
             if report is not None:
                 report("reading", done)
-        values, self.forms, line, width, *others = (x.values for x in fields)
+        values, self.forms, *rows = (x.values for x in fields)
         self.values: Floats = values  # of text, its place among the words
-        start = np.cumsum(width, dtype=np.int64)
-        self.rows = Rows(np.subtract(start, width, out=start), line, width, *others)
+        self.rows = Rows(*rows)
         self.word_count = len(self._scanner)
         self._word_kinds = np.zeros(self.word_count, np.uint8)
 
@@ -190,18 +196,18 @@ class Cells:
         separator = self.separator if self.separator.isascii() else _STAND_IN
         dialect = separator, separator in (SPACES, MIXED), self._skip
         limits = LONGEST_CELL, WIDEST_ROW, LONGEST_LINE
-        return _core.Scanner(*dialect, *limits, _FIRST_WORDS, wanted)
+        return _core.Scanner(*dialect, *limits, _FIRST_WORDS, wanted, self._may_share)
 
     def _scan(self, scanner: _core.Scanner) -> Iterator[tuple[float, Any]]:
         """The rows of each chunk, after the share of the file that is read by then."""
         done, size = 0.0, max(1, self.text.size)
         try:
-            for chunk in chain(filter(None, self.text.chunks()), [b""]):
-                done = min(1, done + len(chunk) / size) if chunk else 1
+            for chunk in chain(filter(None, self.text.chunks()), [b"", b""]):
                 self._is_plain = self._is_plain and chunk.isascii() and b"'" not in chunk
                 if not self.separator.isascii():
                     chunk = chunk.replace(self.separator.encode(), _STAND_IN.encode())
-                yield done, scanner.feed(chunk, not chunk)
+                yield done, scanner.feed(chunk)
+                done = min(1, done + len(chunk) / size) if chunk else 1
         except _core.ScanError as error:
             flaw, line = error.args
             raise FileError(f"line {line} {_FLAWS[flaw]}") from None

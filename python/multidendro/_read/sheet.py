@@ -35,6 +35,7 @@ class Settings:
     encoding: str | None = None
     sheet: str | None = None
     skip: int = 0
+    threads: int | None = None
 
 
 class Sheet:
@@ -85,7 +86,7 @@ class Sheet:
         return len(set(widths)) == len(widths) > 2
 
     def split(self, separator: str) -> Cells:
-        return Cells(self.text, separator, self._skip, self._report)
+        return Cells(self.text, separator, self._skip, self._report, self.settings.threads)
 
     @cached_property
     def cells(self) -> Cells:

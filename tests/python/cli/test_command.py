@@ -45,7 +45,6 @@ def test_summary_and_account(run):
     assert "4 columns used: 'q0', 'q1'" in err
 
 
-@pytest.mark.filterwarnings("ignore:the cut at 2 goes through ties")
 def test_every_output(run, tmp_path):
     cuts = "--k 1 5 --ties fewer --height 2 --clusters c.tsv"
     trees = "--newick t.nwk --json t.json --plot p.svg"
@@ -55,7 +54,8 @@ def test_every_output(run, tmp_path):
     assert (status, out) == (0, "")
     clusters = pd.read_csv("c.tsv", sep="\t", index_col=0)
     assert clusters.columns.tolist() == ["k=1", "k=5", "h=2"]
-    assert clusters["h=2"].to_dict() == tree.cutree(h=2, numbering="canonical").to_dict()
+    with pytest.warns(md.ChainWarning):
+        assert clusters["h=2"].to_dict() == tree.cutree(h=2, numbering="canonical").to_dict()
     assert (tmp_path / "t.nwk").read_text() == tree.to_newick() + "\n"
     assert md.load("t.json").equals(tree, rtol=0)
     assert np.array_equal(md.read_dist("d.csv"), tree.cophenetic())

@@ -8,6 +8,7 @@ import pytest
 
 import multidendro as md
 from multidendro._read import cells
+from multidendro._read.container import CHUNK
 from multidendro._read.text import Text
 
 CELLS = [
@@ -41,8 +42,8 @@ CELLS += [
 ]
 
 
-def scanned(content, separator):
-    found = cells.Cells(Text.of(content.encode()), separator)
+def scanned(content, separator, threads=None):
+    found = cells.Cells(Text.of(content.encode()), separator, threads=threads)
     is_text = found.forms == cells.Form.TEXT
     numbers = found.values[~is_text].tobytes()
     rows = [field.tolist() for field in found.rows]
@@ -57,6 +58,26 @@ def test_plain_cells_are_read_as_any_others(separator, monkeypatch):
     content = "\r\n".join(rows)
     # A second separator, which the file lacks, rules out the short way.
     assert scanned(content, separator) == scanned(content, separator + "~")
+
+
+@pytest.mark.parametrize("separator", [",", cells.SPACES])
+def test_neither_threads_nor_chunks_change_the_cells(separator, monkeypatch):
+    monkeypatch.setattr("multidendro._base.system.cores", lambda: 2)
+    picks = np.random.default_rng(0).choice(CELLS, (100_000, 4)).tolist()
+    content = "\r\n".join(f"s{at},{separator.join(row)}" for at, row in enumerate(picks))
+    assert len(content) > 4 * CHUNK
+    shared, alone = (scanned(content, separator, threads) for threads in (2, 1))
+    monkeypatch.setattr("multidendro._read.text.CHUNK", len(content))
+    assert shared == alone == scanned(content, separator, 1)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("line", [1, 150_000, 400_000])
+def test_a_flaw_names_its_line_on_any_thread(line, threads, monkeypatch):
+    monkeypatch.setattr("multidendro._base.system.cores", lambda: 2)
+    content = "a,1.5\n" * (line - 1) + "b,\0\n" + "c,2.5\n" * (400_000 - line)
+    with pytest.raises(ValueError, match=f"^line {line} holds a control character"):
+        scanned(content, ",", threads)
 
 
 @pytest.mark.parametrize("last", ["s7", "z", "12", "", "e\u0301"])

@@ -97,19 +97,21 @@ def read(sheet: Sheet, hints: Hints) -> Found:
         row, side = np.argwhere(codes == labels.index(""))[0]
         raise FileError(f"{grid.cells.place(grid.column(listing.ends[side])[row])} has no label")
     _tell_of_choice(listing, guesses)
-    at, kind = grid.column(listing.value), None
-    values = Numbers(grid.cells, [at], sheet.marks, guesses)[at]
+    values, kind = _numbers(sheet, grid.column(listing.value), guesses), None
     if known is not None and listing.value in known.pair_columns(grid)[2:]:
         kind = known.tool.values
     if known is not None and (cells := known.scores(grid)) is not None:
-        scores = Numbers(grid.cells, [cells], sheet.marks, Guesses())[cells]
-        best = _best_rows(codes, scores, values)
+        best = _best_rows(codes, _numbers(sheet, cells, Guesses()), values)
         if lesser := len(values) - len(best):
             guesses.note(f"left out {lesser:,} of the hits, and kept the best of each pair")
         codes, values = codes[best], values[best]
     how = hints.kind or kind or "distance", hints.symmetrize, hints.fill
     given = condense_codes(codes.T, pd.Index(labels), values, *how)
     return Found("list of pairs", given, kind=kind, guesses=guesses)
+
+
+def _numbers(sheet: Sheet, at: Integers, guesses: Guesses) -> Floats:
+    return Numbers(sheet.cells, [at], sheet.marks, guesses)[at]
 
 
 def _tell_of_choice(listing: _Listing, guesses: Guesses) -> None:
