@@ -9,30 +9,29 @@ namespace {
 
 using Places = Array<std::int64_t>;
 
-std::string_view word_of(const text::Scanner& scanner, std::int64_t number) {
-  if (static_cast<size_t>(number) >= scanner.words().size()) throw py::index_error();
-  return scanner.words()[static_cast<size_t>(number)];
+std::string_view word_of(const text::Words& words, std::int64_t number) {
+  if (static_cast<size_t>(number) >= words.size()) throw py::index_error();
+  return words[static_cast<size_t>(number)];
 }
 
-py::list spelled(const text::Scanner& scanner, const Places& numbers) {
-  py::list words(numbers.size());
-  for (size_t at = 0; at < words.size(); ++at) words[at] = word_of(scanner, numbers.data()[at]);
-  return words;
+py::list spelled(const text::Words& words, const Places& numbers) {
+  py::list texts(numbers.size());
+  for (size_t at = 0; at < texts.size(); ++at) texts[at] = word_of(words, numbers.data()[at]);
+  return texts;
 }
 
 // As Arrow keeps strings: where each starts, and all their bytes.
-py::tuple packed(const text::Scanner& scanner, const Places& numbers) {
+py::tuple packed(const text::Words& words, const Places& numbers) {
   const std::int64_t* number = numbers.data();
   const py::ssize_t count = numbers.size();
   Places starts(count + 1);
   std::int64_t* start = starts.mutable_data();
   start[0] = 0;
   for (py::ssize_t at = 0; at < count; ++at)
-    start[at + 1] = start[at] + static_cast<std::int64_t>(word_of(scanner, number[at]).size());
+    start[at + 1] = start[at] + static_cast<std::int64_t>(word_of(words, number[at]).size());
   Array<std::uint8_t> letters(start[count]);
   auto* to = reinterpret_cast<char*>(letters.mutable_data());
-  for (py::ssize_t at = 0; at < count; ++at)
-    to += word_of(scanner, number[at]).copy(to, ~size_t{0});
+  for (py::ssize_t at = 0; at < count; ++at) to += word_of(words, number[at]).copy(to, ~size_t{0});
   return py::make_tuple(starts, letters);
 }
 
@@ -100,7 +99,9 @@ void bind_text(py::module_& module) {
                                    of_rows(&Row::filled), of_rows(&Row::after_gap),
                                    of_rows(&Row::is_marked));
            })
-      .def("__len__", [](const Scanner& scanner) { return scanner.words().size(); })
+      .def("take_words", &Scanner::take_words);
+  py::class_<Words>(module, "Words")
+      .def("__len__", &Words::size)
       .def("spelled", &spelled)
       .def("packed", &packed);
   module.def("coded_words", &coded_words);

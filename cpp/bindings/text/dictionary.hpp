@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <cstring>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <multidendro/detail/base/buffer.hpp>
@@ -41,7 +42,8 @@ class Words {
 // Numbers distinct words from 0.
 class Dictionary {
  public:
-  const Words& words() const { return words_; }
+  // The dictionary is empty afterwards.
+  Words take_words() { return std::exchange(*this, {}).words_; }
 
   // Calls visit(at, number) for each. Many are taken at once, so that slots can be fetched ahead.
   template <class Given, class Visit>

@@ -16,7 +16,7 @@ class Scanner {
     dictionary_.add(first_words, [](size_t, size_t) {});
   }
 
-  const Words& words() const { return dictionary_.words(); }
+  Words take_words() { return dictionary_.take_words(); }
 
   // The rows that the chunk before this one completed. Two empty chunks end the file.
   const Batch& feed(std::string_view chunk) {

@@ -90,9 +90,9 @@ class Cells:
         self.text, self.separator, self._skip = text, separator, skip
         self._may_share = thread_count(threads) > 1
         self._is_plain = True  # so far it is ASCII without apostrophes, and needs no tidying
-        self._scanner, size, checked = self._new_scanner(None), 0, 0
+        scanner, size, checked = self._new_scanner(None), 0, 0
         fields = [_Growing() for _ in range(2 + len(Rows._fields))]
-        for done, arrays in self._scan(self._scanner):
+        for done, arrays in self._scan(scanner):
             size += sum(array.nbytes for array in arrays)
             if size > 8 * checked and done < 1:
                 # The whole file, at the rate so far, and the copies that reading it takes.
@@ -105,11 +105,12 @@ class Cells:
         values, self.forms, *rows = (x.values for x in fields)
         self.values: Floats = values  # of text, its place among the words
         self.rows = Rows(*rows)
-        self.word_count = len(self._scanner)
+        self._words = scanner.take_words()
+        self.word_count = len(self._words)
         self._word_kinds = np.zeros(self.word_count, np.uint8)
 
     def words(self, numbers: Any) -> list[str]:
-        words = self._scanner.spelled(np.asarray(numbers, np.int64))
+        words = self._words.spelled(np.asarray(numbers, np.int64))
         return words if self._is_plain else _tidy(words)
 
     def kinds(self, at: Any) -> Array:
@@ -161,7 +162,7 @@ class Cells:
             return codes, pd.Index(texts)
         import pyarrow as pa
 
-        buffers = map(pa.py_buffer, self._scanner.packed(found[1]))
+        buffers = map(pa.py_buffer, self._words.packed(found[1]))
         strings = pa.LargeStringArray.from_buffers(len(found[1]), *buffers)
         return found[0], pd.Index(pd.array(strings, dtype))
 
@@ -188,8 +189,9 @@ class Cells:
         for _, (values, *_) in self._scan(scanner):
             codes.append(values)
             if sum(map(len, codes)) == len(wanted):
-                words = scanner.spelled(np.arange(len(scanner), dtype=np.int64))
-                return np.concatenate(codes).astype(np.int64)[back], words
+                words = scanner.take_words()
+                texts = words.spelled(np.arange(len(words), dtype=np.int64))
+                return np.concatenate(codes).astype(np.int64)[back], texts
         raise FileError("the file changed while it was being read")
 
     def _new_scanner(self, wanted: Integers | None) -> _core.Scanner:
