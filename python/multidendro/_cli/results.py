@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._analysis.addresses import addresses, read_addresses
 from .._analysis.assign import assigned
-from .._analysis.describe import describe
+from .._analysis.describe import described
 from .._analysis.description import Description
 from .._analysis.measures import measures
 from .._analysis.silhouette import cuts_compared
@@ -20,6 +20,7 @@ from .._base.files import is_stream
 from .._base.labels import label_text
 from .._base.progress import reporting
 from .._base.system import thread_count
+from .._data.input import read_input
 from .._data.metrics import recorded_metric
 from .._tree.multidendrogram import Multidendrogram
 from .._tree.record import tree_record
@@ -59,8 +60,10 @@ class Results:
         data, metric = self.reading.data, recorded_metric(self.tree.dist_method)
         if self.reading.unscaled is not None and metric == "euclidean":
             data, metric = self.reading.unscaled, "seuclidean"  # the same, in the table's own units
-        is_matrix = self._record.recipe.kind != "observations"
-        return describe(groups, data, metric=None if is_matrix else metric)
+        metric = metric if self._record.recipe.kind == "observations" else None
+        given = read_input(data, "auto", metric)
+        with reporting(self.options.progress) as report:
+            return described(groups, given, metric, self._threads, report)
 
     def _assigned(self) -> pd.DataFrame:
         reading, h = self.reading, None if self.options.k else self.options.height[0]

@@ -1,10 +1,13 @@
 """--describe, --assign and --min-size."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import multidendro as md
+from multidendro import _core
 from multidendro._cli import main
 
 RNG = np.random.default_rng(0)
@@ -66,3 +69,14 @@ def test_the_clusters_of_a_matrix_have_medoids(capsys):
     ]
     assert pd.read_csv("m.csv")["medoid"].tolist() == medoids.tolist()
     assert medoids[1] in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_reading_and_describing_keep_to_the_threads(threads, monkeypatch):
+    monkeypatch.setattr("multidendro._base.system.cores", lambda: 4)
+    for name in "Scanner", "within_groups":
+        monkeypatch.setattr(_core, name, Mock(wraps=getattr(_core, name)))
+    assert run(f"old.csv --drop note --scale --k 3 --describe --threads {threads}") == 0
+    *_, may_share = _core.Scanner.call_args.args
+    *_, used, _ = _core.within_groups.call_args.args
+    assert (may_share, used) == (threads > 1, threads)
