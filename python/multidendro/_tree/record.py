@@ -133,6 +133,8 @@ class Tree:
             cause += "); " + way_out + advise("cluster again with a finite {}", "fill")
         else:
             cause += advise("cluster again without {}, or with one further on", "until")
+            if "connectivity" in self.recipe.options:
+                cause += advise(", and link any islands of {}", "connectivity")
         return AdvisingError(f"{flaw}, but " + cause)
 
     def from_base(self, values: Floats) -> Floats:

@@ -91,6 +91,8 @@ def test_islands_are_never_joined(method, tmp_path):
     assert tree.cutree(h=1e9).tolist() == tree.cutree(2).tolist() == [1, 1, 2, 2, 2]
     with pytest.raises(ValueError, match="2 parts are islands"):
         tree.cutree(1)
+    with pytest.raises(ValueError, match=r"without until, .* and link any islands"):
+        md.hclust_multi(LINE, method, connectivity=STEPS.drop(1), until=1e9).cutree(1)
     assert md.hclust_multi(LINE, method, connectivity=STEPS[:0]).cutree().nunique() == 5
 
 
