@@ -3,13 +3,11 @@
 from typing import Any
 
 import matplotlib as mpl
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from .._base.advice import advise
 from .._base.checks import check_choice, check_number, check_whole
-from .._base.errors import AdvisingError
 from .._base.labels import printable
 from .._base.types import Fusion
 from .._tree import cut
@@ -19,9 +17,9 @@ from .._tree.summary import node_texts
 from . import figures
 from .canvas import ORIENTATIONS
 from .circle import draw_circle
-from .colors import Coloring, Theme, colorings, record_group_colors
+from .colors import Theme, colorings
 from .height_scale import HeightScale
-from .parts import Parts, axis_title, find_groups, place_groups, tip_texts
+from .parts import Parts, axis_title, find_groups, tip_texts
 from .straight import draw_straight
 from .unused import Needs, warn_of_unused
 
@@ -120,14 +118,9 @@ def plot(
         return ax
     record = tree_record(tree)
     check_choice("orientation", orientation, (*ORIENTATIONS, "circular"))
-    check_choice("ties", ties, cut.TIES)
     is_cut = k is not None or h is not None
-    if is_cut and groups is not None:
-        raise AdvisingError(advise("give {} or a cut by {} or {}, not both", "groups", "k", "h"))
     if boxes and not is_cut and groups is None:
         raise ValueError("boxes go around groups: give k or h as well, or groups")
-    if palette is not None and not is_cut and groups is None:
-        raise ValueError("palette colours groups: give k or h as well, or groups")
     if band_color is not None and not mpl.colors.is_color_like(band_color):
         raise ValueError(f"band_color must be a matplotlib colour, not {band_color!r}")
     hidden = None
@@ -136,18 +129,10 @@ def plot(
         hidden = cut.joined_at_k(record, most, "more" if ties == "more" else "fewer")
     layout = lay_out(record, fusion, None if hang is None else check_number("hang", hang), hidden)
     theme = Theme.of(ax)
-    if groups is None:
-        groups = find_groups(
-            record, layout, theme, k, h, palette, ties=ties, bound=bound, numbering=numbering
-        )
-    else:
-        groups = place_groups(record, groups, palette, theme)
+    how = {"ties": ties, "bound": bound, "numbering": numbering}
+    groups = find_groups(record, layout, theme, k, h, groups, palette, **how)
 
-    shown = []
-    if groups is not None:
-        by_leaf = np.repeat(groups.colors, layout.nodes.size[groups.roots], axis=0)
-        by_leaf = by_leaf[layout.nodes.start[: len(by_leaf)]]
-        shown = [Coloring(groups.title, by_leaf, groups.keys, "groups")]
+    shown = [] if groups is None else [groups.coloring(record)]
     shown += colorings(strips, record.labels, theme, "strips", beside=shown)
     tints = colorings(label_colors, record.labels, theme, "label_colors", beside=shown)
     if len(tints) > 1:
@@ -173,7 +158,7 @@ def plot(
         else draw_straight(parts, ax, orientation)
     )
     if groups is not None:
-        record_group_colors(ax, groups.names[groups.named].tolist(), groups.colors[groups.named])
+        groups.record_colors(ax)
     room = advise("room for the labels; pick a few in {}, or give a larger {}", "labels", "ax")
     needs: Needs = {
         "ties": (k is not None or truncate is not None, advise("{} or {}", "k", "truncate")),

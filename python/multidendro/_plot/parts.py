@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
+from .._base.advice import advise
+from .._base.checks import check_choice
+from .._base.errors import AdvisingError
 from .._base.labels import as_labels, by_position, positions, printable
 from .._base.types import Array, Floats, Integers
 from .._tree import cut
 from .._tree.layout import Layout, cut_height
 from .._tree.record import UNKNOWN_METHOD, Tree
-from .colors import Coloring, Theme, given_groups, group_colors, group_keys
+from .colors import Coloring, Theme, given_groups, group_colors, group_keys, record_group_colors
 from .height_scale import HeightScale
 
 _QUANTITIES = {
@@ -38,6 +42,13 @@ class Groups:
     def named(self) -> Integers:
         """Which of the roots are in a group."""
         return np.flatnonzero(pd.notna(self.names))
+
+    def coloring(self, tree: Tree) -> Coloring:
+        drawn = np.repeat(self.colors, tree.nodes.size[self.roots], axis=0)
+        return Coloring(self.title, drawn[tree.nodes.start[: len(drawn)]], self.keys, "groups")
+
+    def record_colors(self, ax: Axes) -> None:
+        record_group_colors(ax, self.names[self.named].tolist(), self.colors[self.named])
 
 
 @dataclass(frozen=True)
@@ -78,10 +89,25 @@ class Parts:
 
 
 def find_groups(
-    tree: Tree, layout: Layout, theme: Theme, k: Any, h: Any, palette: Any, **how: str
+    tree: Tree, layout: Layout, theme: Theme, k: Any, h: Any, given: Any, palette: Any, **how: str
 ) -> Groups | None:
-    if k is None and h is None:
-        return None
+    """Those of a cut, or those that are given."""
+    check_choice("ties", how["ties"], cut.TIES)
+    is_cut = k is not None or h is not None
+    if is_cut and given is not None:
+        raise AdvisingError(advise("give {} or a cut by {} or {}, not both", "groups", "k", "h"))
+    if given is not None:
+        return _place_groups(tree, given, palette, theme)
+    if is_cut:
+        return _cut_groups(tree, layout, theme, k, h, palette, **how)
+    if palette is not None:
+        raise ValueError("palette colours groups: give k or h as well, or groups")
+    return None
+
+
+def _cut_groups(
+    tree: Tree, layout: Layout, theme: Theme, k: Any, h: Any, palette: Any, **how: str
+) -> Groups:
     if np.ndim(k) or np.ndim(h):
         raise ValueError("a plot shows one cut: give a single k or h")
     by_leaf, nodes = cut.cut_tree(tree, k, h, **how).to_numpy(), tree.nodes
@@ -97,7 +123,7 @@ def find_groups(
     return Groups(roots, numbers, colors, line)
 
 
-def place_groups(tree: Tree, given: Any, palette: Any, theme: Theme) -> Groups:
+def _place_groups(tree: Tree, given: Any, palette: Any, theme: Theme) -> Groups:
     """The user's groups, as the largest subtrees that are all of one group."""
     if isinstance(given, list | tuple | np.ndarray | pd.Index | pd.Categorical):
         given = by_position(given, tree.labels, "groups")

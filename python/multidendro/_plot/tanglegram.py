@@ -12,21 +12,18 @@ from matplotlib.lines import Line2D
 from .._analysis.compare_trees import matched_leaves, shared_nodes
 from .._analysis.untangle import untangled
 from .._base.advice import advise
-from .._base.checks import check_choice
-from .._base.errors import AdvisingError
 from .._base.labels import printable
 from .._base.types import Flags, Floats
-from .._tree.cut import TIES
 from .._tree.layout import lay_out, outline
 from .._tree.multidendrogram import Multidendrogram, tree_face
 from .._tree.record import Tree, tree_record
 from . import lettering, sizing
 from .canvas import STRIP, Canvas
-from .colors import Coloring, Theme, record_group_colors
+from .colors import Coloring, Theme
 from .height_scale import HeightScale
 from .legend import Legend
 from .notebook import show_once
-from .parts import Groups, axis_title, find_groups, place_groups
+from .parts import axis_title, find_groups
 from .unused import Needs, warn_of_unused
 
 # In points.
@@ -92,8 +89,16 @@ def tanglegram(
     one, other = tree_record(a), tree_record(b)
     places = matched_leaves(one, other)
     theme = Theme.of()
-    found = _groups(one, theme, k, h, groups, palette, ties=ties, bound=bound, numbering=numbering)
-    colors = None if found is None else _by_item(one, found)
+    how = {"ties": ties, "bound": bound, "numbering": numbering}
+    found = find_groups(one, lay_out(one), theme, k, h, groups, palette, **how)
+    needs: Needs = {
+        "ties": (k is not None, advise("{}", "k")),
+        "bound": (h is not None, advise("{}", "h")),
+        "numbering": (k is not None or h is not None, advise("{} or {}", "k", "h")),
+    }
+    warn_of_unused(how, tanglegram.__kwdefaults__ or {}, needs)
+    keyed = [] if found is None else [found.coloring(one)]
+    colors = keyed[0].colors if keyed else None
     trees, shared = untangled(one, other, places), shared_nodes(one, other, places)
     scales = [HeightScale.of(lay_out(tree), height_scale) for tree in trees]
     texts = [[printable(label) for label in tree.labels[tree.nodes.order]] for tree in trees]
@@ -105,7 +110,6 @@ def tanglegram(
 
     room = max(each.depth for each in letters) + 4
     depth = _TREE + STRIP * (found is not None)
-    keyed = [] if found is None else [Coloring(found.title, found.colors, found.keys)]
     legend, right = Legend(keyed, length), _PAD + 2 * (depth + room) + _BETWEEN
     size = np.array([right + _PAD + legend.width, _ABOVE + length + _BELOW])
     figure = plt.figure(figsize=tuple(size / 72), layout="none")
@@ -133,8 +137,7 @@ def tanglegram(
     axes["lines"].set_ylim(axes["a"].get_ylim())
     if found is not None:
         legend.draw(axes["b"], _PAD / 2)
-        names = found.names[found.named].tolist()
-        record_group_colors(axes["lines"], names, found.colors[found.named])
+        found.record_colors(axes["lines"])
     if not all(map(np.all, shared)):
         mark = Line2D([], [], color=marking, marker="o", markersize=4, linewidth=1.2)
         font = 0.85 * lettering.style_font("legend.fontsize")
@@ -142,31 +145,6 @@ def tanglegram(
             [mark], ["cluster of this tree only"], loc="upper center", fontsize=font, frameon=False
         )
     return Tanglegram(figure, axes, *map(tree_face, trees))
-
-
-def _groups(
-    tree: Tree, theme: Theme, k: Any, h: Any, given: Any, palette: Any, **how: str
-) -> Groups | None:
-    check_choice("ties", how["ties"], TIES)
-    is_cut = k is not None or h is not None
-    if is_cut and given is not None:
-        raise AdvisingError(advise("give {} or a cut by {} or {}, not both", "groups", "k", "h"))
-    if palette is not None and not is_cut and given is None:
-        raise ValueError("palette colours groups: give k or h as well, or groups")
-    needs: Needs = {
-        "ties": (k is not None, advise("{}", "k")),
-        "bound": (h is not None, advise("{}", "h")),
-        "numbering": (is_cut, advise("{} or {}", "k", "h")),
-    }
-    warn_of_unused(how, tanglegram.__kwdefaults__ or {}, needs)
-    if given is not None:
-        return place_groups(tree, given, palette, theme)
-    return find_groups(tree, lay_out(tree), theme, k, h, palette, **how)
-
-
-def _by_item(tree: Tree, groups: Groups) -> Floats:
-    drawn = np.repeat(groups.colors, tree.nodes.size[groups.roots], axis=0)
-    return drawn[tree.nodes.start[: len(drawn)]]
 
 
 def _draw_tree(
