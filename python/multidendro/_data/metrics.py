@@ -29,6 +29,7 @@ from .input import as_observations
 from .items import Items
 from .sources import BitTable, CodeTable, GowerTable, NumberTable, Source, SparseTable, StoredMatrix
 from .text_columns import with_bits
+from .undefined import why_undefined
 
 
 class Minkowski(NamedTuple):
@@ -309,13 +310,13 @@ def measured_items(
     check_metric(table, name)
     if name is not None and (held := _as_it_is_held(table, name)) is not None:
         return Items(
-            table.index, "observations", name, held, partial(_why_undefined, table, name, axis)
+            table.index, "observations", name, held, partial(why_undefined, table, name, axis)
         )
     frame = as_frame(table)
     if name is not None:
         takes_text = METRICS[name] in (_on_categories, _on_mixed)
         frame = with_bits(frame, name, takes_bits=METRICS[name] is _on_bits, takes_text=takes_text)
-    explain = partial(_why_undefined, frame, name, axis)
+    explain = partial(why_undefined, frame, name, axis)
     if name is not None:
         scales = [basis] if METRICS[name] in (_on_mixed, _on_deviations) else []
         cells = METRICS[name](frame, name, float(p), *scales)
@@ -340,7 +341,7 @@ def _by_function(frame: pd.DataFrame, function: Any, axis: str, report: Report |
         for j in range(i + 1, n):
             shared = present[i] & present[j]
             if not shared.any():
-                raise ValueError(_why_undefined(frame, None, axis, i, j, np.nan))
+                raise ValueError(why_undefined(frame, None, axis, i, j, np.nan))
             first, second = (i, j) if ranks[i] <= ranks[j] else (j, i)
             try:
                 value = function(rows[first][shared], rows[second][shared])
@@ -376,33 +377,3 @@ def _add_context(error: Exception, before: str, after: str) -> None:
         error.args = (f"{before}: {error}. Note that {after}",)
     elif sys.version_info >= (3, 11):
         error.add_note(f"{before}; {after}")
-
-
-def _why_undefined(
-    table: Observations, name: str | None, axis: str, i: int, j: int, value: float
-) -> str:
-    if isinstance(table, Alignment):
-        return (
-            f"the sequences {show(table.index[i])} and {show(table.index[j])} share no site at "
-            "which both have a letter; drop the one with more gaps"
-        )
-    rows, across = as_frame(table.take([i, j])), "column" if axis == "row" else "row"
-    pair = f"{axis}s {show(rows.index[0])} and {show(rows.index[1])}"
-    shared = rows.loc[:, rows.notna().all().to_numpy()]
-    if shared.empty:
-        return f"{pair} share no {across} in which both have a value; fill in or drop one of them"
-    if name == "gower":
-        return (
-            f"{pair} share only yes/no {across}s in which both say no, which gower leaves out; "
-            "to count those as alike, make them categories with astype('category')"
-        )
-    cells = shared.to_numpy(float)
-    where = "" if shared.shape == rows.shape else f" in the {across}s that {pair} share"
-    for label, row in zip(rows.index, cells, strict=True):
-        if name in ("correlation", "spearman") and row.min() == row.max():
-            return f"{axis} {show(label)} is constant{where}, so it has no correlation; drop it"
-        if name in ("cosine", "jensenshannon") and not row.any():
-            return f"{axis} {show(label)} is all zeros{where}, so it has no direction; drop it"
-    if name == "braycurtis" and np.array_equal(cells[0], -cells[1]):
-        return f"{pair} add up to zero, by which braycurtis divides; use it on counts only"
-    return f"the distance between {pair} overflows; divide the data by a constant"
