@@ -114,16 +114,6 @@ def yersinia() -> pd.DataFrame:
     return calls.where(calls > 0).dropna(thresh=calls.shape[1] * 9 // 10)
 
 
-def grown_profiles(n: int) -> Floats:
-    """The Yersinia profiles, and copies with about ten new alleles each."""
-    cells = yersinia().to_numpy(np.float32)
-    rng = np.random.default_rng(0)
-    copies = cells[rng.integers(len(cells), size=n - len(cells))]
-    places = rng.integers(copies.size, size=10 * len(copies))
-    copies.flat[places] = rng.integers(10_000, 20_000, len(places))
-    return np.concatenate([cells, copies])
-
-
 def hubs(n: int, dimensions: int = 60) -> Floats:
     """Noise with a log-normal spread for each row, by falling variance, as genes often come."""
     table = noise(n, dimensions) * np.random.default_rng(1).lognormal(0, 0.5, (n, 1))

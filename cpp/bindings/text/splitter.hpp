@@ -173,7 +173,11 @@ class Splitter {
       const auto size = static_cast<size_t>(at - from);
       if (is(space, at[-1]) || size > dialect_.longest_cell) return false;
       if ((is_quoted && *at++ != '"') || !is(stop, *at)) return false;
-      number.form != Form::text&& from + size == number_end ? keep(number) : keep_text(from, size);
+      if (number.form != Form::text && from + size == number_end) {
+        keep(number);
+      } else {
+        keep_text(from, size);
+      }
       filled = ++width;
       if (*at != separator || static_cast<size_t>(width) > dialect_.widest_row)
         return at_ = at, true;

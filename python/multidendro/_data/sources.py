@@ -126,7 +126,7 @@ class AlignedTable(_Cells):
     """`array` has the sites that vary. The gaps are those of all sites, whichever are taken."""
 
     length: int
-    starts: Integers
+    starts: Integers  # `Gaps` as three fields, since remote.py aligns only arrays that are fields
     places: Array
     words: Array
     count: _core.Count

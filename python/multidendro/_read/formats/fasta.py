@@ -34,7 +34,7 @@ _MOST_TITLES = 4
 
 
 def recognises(sheet: Sheet) -> bool:
-    return sheet.container.kind in ("text", "xlsx") and _first_header(sheet) is not None
+    return sheet.is_text and _first_header(sheet) is not None
 
 
 def _first_header(sheet: Sheet) -> tuple[int, int] | None:

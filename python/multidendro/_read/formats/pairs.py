@@ -50,7 +50,7 @@ class _Listing:
 def recognises(sheet: Sheet, hints: Hints) -> bool:
     if hints.layout is not None or hints.columns is not None:
         return hints.layout != "matrix"
-    if sheet.known is not None and sheet.known.tool.has_pairs:
+    if _known_pairs(sheet) is not None:
         return True
     try:
         listing = _listing(sheet, None)
@@ -81,7 +81,7 @@ def recognises(sheet: Sheet, hints: Hints) -> bool:
 
 
 def read(sheet: Sheet, hints: Hints) -> Found:
-    known = sheet.known if sheet.known is not None and sheet.known.tool.has_pairs else None
+    known = _known_pairs(sheet)
     if (listing := _listing(sheet, hints.columns, known)) is None:
         raise FileError(
             "a list of pairs needs two columns of labels and one of numbers; "
@@ -108,6 +108,10 @@ def read(sheet: Sheet, hints: Hints) -> Found:
     how = hints.kind or kind or "distance", hints.symmetrize, hints.fill
     given = condense_codes(codes.T, pd.Index(labels), values, *how)
     return Found("list of pairs", given, kind=kind, guesses=guesses)
+
+
+def _known_pairs(sheet: Sheet) -> Known | None:
+    return sheet.known if sheet.known is not None and sheet.known.tool.has_pairs else None
 
 
 def _numbers(sheet: Sheet, at: Integers, guesses: Guesses) -> Floats:
