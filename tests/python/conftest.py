@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -59,3 +60,10 @@ def vector_widths():
     levels = list(_core.Simd.__members__.values())
     yield lambda: (level for level in levels if _core.use_simd(level) == level)
     _core.use_simd(levels[-1])
+
+
+@pytest.fixture(autouse=True)
+def no_figures_left():
+    yield
+    if plt := sys.modules.get("matplotlib.pyplot"):
+        plt.close("all")

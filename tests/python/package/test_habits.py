@@ -3,7 +3,6 @@
 import json
 import pickle
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,12 +17,6 @@ from multidendro.sklearn import MultiClustering
 from support import SAVED, points, ratings
 
 TABLE = ratings(8, levels=50).add_prefix("q")
-
-
-@pytest.fixture(autouse=True)
-def no_figures_left():
-    yield
-    plt.close("all")
 
 
 @pytest.mark.parametrize(("share", "count"), [("1", 1), ("3,2", 3), ("99", 5), ("0", 5), ("x", 5)])

@@ -1,6 +1,5 @@
 """Pictures of groups that the user gives, and of branches with items in none."""
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,12 +13,6 @@ POINTS = pd.Series([0, 1, 10, 12, 99], index=list("abcde"))
 TREE = md.hclust_multi(POINTS).reorder(POINTS)
 BRANCHES = TREE.cutree(min_size=2)
 BLUE, ORANGE, GREY, INK = "#0072b2", "#e69f00", "#ababab", "#262626"
-
-
-@pytest.fixture(autouse=True)
-def no_figures_left():
-    yield
-    plt.close("all")
 
 
 def colors(ax, gid):

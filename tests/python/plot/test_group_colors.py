@@ -1,6 +1,5 @@
 """A group has the same colour in every picture."""
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
@@ -12,12 +11,6 @@ TABLE = ratings(120, 3, 999)
 TREE = md.hclust_multi(TABLE, "ward.D2")
 FIRST = ["#0072b2", "#e69f00", "#009e73", "#8c510a"]
 OWN = ["#ff0000", "#00ff00", "#0000ff", "#000000"]
-
-
-@pytest.fixture(autouse=True)
-def no_figures_left():
-    yield
-    plt.close("all")
 
 
 def bars(ax):

@@ -1,4 +1,3 @@
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,12 +7,6 @@ from support import nodes_of
 
 GENES = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 6))).add_prefix("g", axis=0)
 FLAT = pd.DataFrame([[3.0] * 6, [0, np.nan, 0, 0, 0, 0]], ["flat", "zero"])
-
-
-@pytest.fixture(autouse=True)
-def closed_figures():
-    yield
-    plt.close("all")
 
 
 @pytest.mark.parametrize("options", [{}, {"tiebreak": "data"}, {"metric": "correlation"}], ids=str)

@@ -19,12 +19,6 @@ OTHER = md.hclust_multi(shuffled(TABLE), "single")
 RAMP = np.arange(101.0)[None]
 
 
-@pytest.fixture(autouse=True)
-def no_figures_left():
-    yield
-    plt.close("all")
-
-
 def assert_numbered(axes, side, groups):
     """`groups` are those of the rows or columns, as drawn."""
     along = int(side == "row")

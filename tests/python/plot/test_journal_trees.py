@@ -15,12 +15,6 @@ ITEMS = pd.RangeIndex(24)
 SPREAD = md.hclust_multi(np.random.default_rng(0).normal(size=(400, 60)), "complete")
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def parts(ax, name):
     return [each for each in ax.collections if each.get_gid() == name]
 

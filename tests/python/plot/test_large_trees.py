@@ -14,12 +14,6 @@ WIDE = md.hclust_multi(points(0, 0, 1, 2, 30, 500, 9000, labels="abcdefg"), "sin
 TABLE = ratings(12, 5, 50)
 
 
-@pytest.fixture(autouse=True)
-def no_figures_left():
-    yield
-    plt.close("all")
-
-
 def drawn(ax, name):
     return [each for each in ax.collections if each.get_gid() == name]
 

@@ -25,12 +25,6 @@ TABLE = ratings(30)
 TREE = md.hclust_multi(TABLE, "average")
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def part(ax, name):
     return next((each for each in ax.collections if each.get_gid() == name), None)
 

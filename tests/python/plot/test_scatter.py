@@ -3,7 +3,6 @@
 import itertools
 import json
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,12 +18,6 @@ from support import TESTS, points
 R = json.loads((TESTS / "r_answers/describe.json").read_text())
 TABLE = pd.DataFrame(R["table"]).iloc[:, :4].add_prefix("plot ", axis=0)
 WHOLE = TABLE.iloc[:, :3]
-
-
-@pytest.fixture(autouse=True)
-def no_figures_left():
-    yield
-    plt.close("all")
 
 
 def placed(data, metric=None):

@@ -1,6 +1,5 @@
 """Each option changes the picture, or is reported."""
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -35,12 +34,6 @@ OPTIONS = {
     "palette": (["r", "b"], {"k": 2}),
     "node_labels": (pd.Series({1: 0.5}), {}),
 }
-
-
-@pytest.fixture(autouse=True)
-def no_figures_left():
-    yield
-    plt.close("all")
 
 
 def pixels(ax):
