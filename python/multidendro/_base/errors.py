@@ -5,9 +5,11 @@ import sys
 import warnings
 
 from .advice import Message
+from .labels import printable
 
 # What may lie between the caller and a warning: a context manager, a Pipeline, a frame's pipe.
 _LIBRARIES = {"multidendro", "sklearn", "joblib", "pandas", "numpy", *sys.stdlib_module_names}
+_LONGEST_CITED = 120
 
 
 class MultidendroWarning(UserWarning):
@@ -51,6 +53,12 @@ class AdvisingError(ValueError):
 def message_of(raised: object) -> Message:
     """What any error or warning says, with its advice if it has some."""
     return Message() + getattr(raised, "_message", str(raised))
+
+
+def cited(complaint: object) -> str:
+    """The start of a library's complaint, which may run on for lines or quote the whole file."""
+    line = printable(str(complaint).strip().partition("\n")[0])
+    return line if len(line) <= _LONGEST_CITED else f"{line[:_LONGEST_CITED]}..."
 
 
 def warn(message: str | Message, category: type[MultidendroWarning]) -> None:

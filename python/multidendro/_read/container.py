@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
-from .guesses import FileError
+from .guesses import FileError, damaged
 from .limits import check_unpacked
 
 CHUNK = 1 << 19
@@ -68,7 +68,15 @@ _REFUSED_ZIPS = {
     "word/document.xml": f"a Word document; {_AS_CSV}",
     "Index/Document.iwa": f"a Numbers file; {_AS_CSV}",
 }
-DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    RuntimeError,
+    ValueError,
+)
 
 
 class Container:
@@ -145,8 +153,10 @@ class Container:
                 kept.append(chunk)
                 if self.size > _MOST_KEPT:
                     kept.clear()
+        except FileError:
+            raise
         except DAMAGE as error:
-            raise FileError(f"the {self._packer or 'zip'} file is damaged ({error})") from None
+            raise damaged(f"{self._packer or 'zip'} file", error) from None
         if self.size <= _MOST_KEPT:
             self._content, self._packer, self._member = b"".join(kept), "", ""
 
@@ -154,8 +164,8 @@ class Container:
         try:
             with self.open() as stream, zipfile.ZipFile(stream) as archive:
                 members = archive.infolist()
-        except (*DAMAGE, ValueError) as error:
-            raise FileError(f"the file is not a readable .xlsx or zip file ({error})") from None
+        except DAMAGE as error:
+            raise damaged("file", error, "not a readable .xlsx or zip file") from None
         check_unpacked(sum(member.file_size for member in members), self._packed)
         # macOS adds hidden files of its own.
         names = [x.filename for x in members if not re.search(r"(^|/)(\.|__MACOSX|$)", x.filename)]

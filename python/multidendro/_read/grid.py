@@ -48,7 +48,9 @@ class Grid:
     @classmethod
     def of_table(cls, table: pd.DataFrame) -> "Grid":
         # The column of positions keeps a row that is all gaps from vanishing.
-        text = table.assign(**{"": range(len(table))}).to_csv(index=False, quoting=csv.QUOTE_ALL)
+        table = table.copy(deep=False)
+        table.insert(table.shape[1], "position", np.arange(len(table)), allow_duplicates=True)
+        text = table.to_csv(index=False, quoting=csv.QUOTE_ALL)
         cells = Cells(Text.of(text.encode()), ",")
         return cls(Frame(cells, cells.rows, 0, 1), is_checked=False)
 

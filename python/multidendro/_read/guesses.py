@@ -1,7 +1,7 @@
 """What a reader could not know for sure: a guess is recorded, and real doubt is an error."""
 
 from .._base.advice import Message
-from .._base.errors import AdvisingError, DataWarning, warn
+from .._base.errors import AdvisingError, DataWarning, cited, warn
 
 
 class FileError(AdvisingError):
@@ -10,6 +10,10 @@ class FileError(AdvisingError):
 
 class DoubtError(FileError):
     """A file that can be read in more than one way."""
+
+
+def damaged(what: str, complaint: object, verdict: str = "damaged") -> FileError:
+    return FileError(f"the {what} is {verdict} ({cited(complaint)}); copy or save it again")
 
 
 class Guesses:

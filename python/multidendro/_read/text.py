@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from .._base.advice import advise
+from .._base.errors import cited
 from .container import CHUNK, Container
 from .guesses import FileError, Guesses
 
@@ -60,7 +61,7 @@ def decoded(container: Container, encoding: str | None, guesses: Guesses) -> Tex
             decoder.decode(b"", final=True)
         except UnicodeError as error:
             raise FileError(
-                f"the file is not {name} text ({error}); "
+                f"the file is not {name} text ({cited(error)}); "
                 + advise("name its encoding, as in {}", ("encoding", "cp1252"))
             ) from None
 

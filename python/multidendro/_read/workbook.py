@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import warnings
 import zipfile
 from typing import IO, Any
 
@@ -11,23 +12,26 @@ from .._base.advice import advise
 from .._base.labels import show_some
 from .._base.spreadsheets import guarded
 from .container import DAMAGE, Container
-from .guesses import FileError
+from .guesses import FileError, damaged
 from .text import Text
 
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 # Strict Open XML is the usual kind under other names, which openpyxl does not know.
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/(?=main|relationships)")
 _USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
+# openpyxl's warnings of what it would lose if it saved the workbook. No value depends on that.
+_OF_LOOKS = ".*(no default style|extension is not supported)"
 
 
 def sheet_as_text(container: Container, sheet: str | None) -> Text:
     try:
-        with container.open() as stream:
+        with container.open() as stream, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", _OF_LOOKS, module="openpyxl")
             rows = _rows(_as_usual(stream), sheet)
     except FileError:
         raise
-    except (*DAMAGE, LookupError, SyntaxError, ValueError, TypeError, AttributeError) as error:
-        raise FileError(f"the file is not a readable .xlsx workbook ({error})") from None
+    except (*DAMAGE, LookupError, SyntaxError, TypeError, AttributeError) as error:
+        raise damaged("file", error, "not a readable .xlsx workbook") from None
     first = min((min(row) for row in rows if row), default=0)
     last = max((max(row) for row in rows if row), default=0)
     text = io.StringIO()

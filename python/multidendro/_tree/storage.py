@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import check_choice, check_number, check_whole
+from .._base.errors import cited
 from .._base.files import write_whole
 from .._base.label_codec import (
     decode_value,
@@ -35,7 +36,7 @@ def load(path: str | os.PathLike[str]) -> Tree:
     try:
         record = json.loads(content)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path} is damaged or is not a saved tree: {error}") from None
+        raise ValueError(f"{path} is damaged or is not a saved tree: {cited(error)}") from None
     _check_version(record, str(path))
     try:
         stated = record.pop("checksum")
@@ -51,7 +52,9 @@ def load(path: str | os.PathLike[str]) -> Tree:
         RecursionError,
     ) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise ValueError(f"{path} is damaged ({cause}); restore it, or save it again") from None
+        raise ValueError(
+            f"{path} is damaged ({cited(cause)}); restore it, or save it again"
+        ) from None
     return tree
 
 

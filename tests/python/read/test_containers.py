@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import tarfile
 import zipfile
 from decimal import Decimal
@@ -264,6 +265,24 @@ def test_a_carriage_return_in_a_workbook_stays_in_its_label():
     parts = workbook_parts([["id", "x"], ["a_x000D_b", 1], ["c_x000D_", 2], ["d", 3]])
     table = md.read_table(io.BytesIO(zipped(parts)))
     assert [label.split() for label in table.index] == [["a", "b"], ["c"], ["d"]]
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_only_concerns_the_looks_of_a_workbook_is_passed_over():
+    parts = workbook_parts([["id", "x"], ["a", 1.5], ["b", 2]])
+    parts["xl/styles.xml"] = re.sub(b"<cellStyles.*</cellStyles>", b"", parts["xl/styles.xml"])
+    lists = b'<extLst><ext uri="{CCE6A557-97BC-4b89-ADB6-D9C93CAAB3DF}"/></extLst></worksheet>'
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = parts[sheet].replace(b"</worksheet>", lists)
+    assert md.read_table(io.BytesIO(zipped(parts)))["x"].to_dict() == {"a": 1.5, "b": 2}
+
+
+def test_typed_alleles_without_names_or_columns():
+    for name in ("", "position"):
+        columns = {"id": ["a", "b"], "gapA": [1, 2], name: [7, 7]}
+        assert md.read_table(as_file(columns), alleles=True)[name].tolist() == [7, 7]
+    with pytest.raises(ValueError, match="no rows"):
+        md.read_table(as_file({}), alleles=True)
 
 
 def test_the_way_out_of_biom():

@@ -5,6 +5,7 @@ import io
 import random
 import traceback
 import warnings
+import zipfile
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -29,21 +30,22 @@ def damaged(content, chance):
     return content
 
 
-def read_damaged(content, rounds):
-    chance = random.Random(content)
+def read_damaged(content, rounds, seed):
+    chance = random.Random(seed)
+    for _ in range(rounds):
+        read_or_refuse(damaged(content, chance))
+
+
+def read_or_refuse(sample):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", md.DataWarning)
-        for _ in range(rounds):
-            sample = damaged(content, chance)
-            for reader in READERS:
-                try:
-                    assert isinstance(reader(io.BytesIO(sample)), md.Dist | pd.DataFrame)
-                except ValueError as error:
-                    assert len(str(error)) < 1000, sample
-                    cause = error.__context__ or error
-                    assert type(cause).__module__.startswith("multidendro") or _is_ours(cause), (
-                        sample
-                    )
+        for reader in READERS:
+            try:
+                assert isinstance(reader(io.BytesIO(sample)), md.Dist | pd.DataFrame)
+            except ValueError as error:
+                assert len(str(error)) < 1000 and str(error).isprintable(), sample
+                cause = error.__context__ or error
+                assert type(cause).__module__.startswith("multidendro") or _is_ours(cause), sample
 
 
 def _is_ours(error):
@@ -52,13 +54,15 @@ def _is_ours(error):
     return "multidendro" in last.filename and last.line.startswith("raise")
 
 
-@pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
-def test_text(path):
-    read_damaged(path.read_bytes(), 8)
+def zipped(members):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
 
 
-@pytest.mark.parametrize("form", ["npy", "parquet", "feather", "excel", "stata", "gzip"])
-def test_binary(form):
+def written(form):
+    """With no time of day in it, so that each run damages the same bytes."""
     stream, frame = io.BytesIO(), pd.DataFrame(1 - np.eye(3), columns=list("abc"))
     if form == "npy":
         np.save(stream, frame.to_numpy())
@@ -67,7 +71,62 @@ def test_binary(form):
             stream, value_labels={"a": {0: "no", 1: "yes"}}, time_stamp=datetime(2020, 1, 1)
         )
     elif form == "gzip":
-        stream.write(gzip.compress(frame.to_csv().encode(), mtime=0))
+        return gzip.compress(frame.to_csv().encode(), mtime=0)
+    elif form == "zip":
+        return zipped({"a.csv": frame.to_csv()})
+    elif form == "excel":
+        frame.to_excel(stream)
+        with zipfile.ZipFile(stream) as book:
+            return zipped({x: book.read(x) for x in book.namelist() if x != "docProps/core.xml"})
     else:
         getattr(frame, f"to_{form}")(stream)
-    read_damaged(stream.getvalue(), 40)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
+def test_text(path):
+    read_damaged(path.read_bytes(), 8, path.name)
+
+
+@pytest.mark.parametrize("form", ["npy", "parquet", "feather", "excel", "stata", "gzip", "zip"])
+def test_binary(form):
+    read_damaged(written(form), 40, form)
+
+
+@pytest.mark.parametrize("form", ["excel", "zip"])
+def test_a_complaint_that_quotes_the_file_is_cut_short(form):
+    content = bytearray(written(form) if form == "excel" else zipped({"a.csv": "a,1\n" * 10**6}))
+    name = b"xl/styles.xml" if form == "excel" else b"a.csv"
+    content[content.index(name) - 3] = 255  # the length of the name, which then runs on
+    with pytest.raises(
+        ValueError, match=r"\(File name in.{100,110}\.\.\.\); copy or save it again$"
+    ):
+        md.read_table(io.BytesIO(content))
+
+
+def test_a_zip_that_has_lost_its_middle():
+    content = written("zip")
+    with pytest.raises(ValueError, match="zip file is damaged"):
+        md.read_table(io.BytesIO(content[:40] + content[44:]))
+
+
+def test_a_parquet_column_at_odds_with_its_description():
+    content = written("parquet")
+    # The first column becomes one without nulls. pyarrow aborts if asked for its size.
+    optional = b"\x25\x02\x18\x01a"
+    assert content.count(optional) == 1
+    with pytest.raises(ValueError, match="Parquet table is damaged"):
+        md.read_table(io.BytesIO(content.replace(optional, b"\x25\x00\x18\x01a")))
+
+
+def test_a_feather_column_that_claims_to_be_huge():
+    content = bytearray(written("feather"))
+    content[content.index(b"\x04\x22\x4d\x18") - 1] = 1  # its unpacked size, before lz4's mark
+    with pytest.raises(ValueError, match="damaged, or too large"):
+        md.read_table(io.BytesIO(content))
+
+
+def test_damage_to_the_notes_of_pandas():
+    content = written("feather").replace(b'"numpy_type": "float64"', b'"numpy_type": "f,(,t64"')
+    with pytest.raises(ValueError, match="Feather table is damaged"):
+        md.read_table(io.BytesIO(content))

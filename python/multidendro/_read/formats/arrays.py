@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..._base import memory
 from ..._base.advice import advise
+from ..._base.errors import cited
 from ..._base.labels import show, show_some
 from ..._base.types import Array
 from ..._data.dist import as_condensed
@@ -16,7 +17,7 @@ from ..._data.foreign import as_native
 from ..._data.pairs import condense_pairs
 from ..._data.square import Square
 from ..grid import find_columns
-from ..guesses import FileError, Guesses
+from ..guesses import FileError, Guesses, damaged
 from ..limits import check_unpacked
 from ..sheet import Sheet
 from . import surveys
@@ -106,7 +107,7 @@ def _numpy(content: bytearray) -> Array:
         header = form.read_array_header_1_0 if is_first else form.read_array_header_2_0
         shape, is_fortran, dtype = header(stream)
     except (ValueError, TypeError, SyntaxError, TokenError) as error:
-        raise FileError(f"the .npy file is damaged ({str(error)[:80]})") from None
+        raise damaged(".npy file", error) from None
     if dtype.hasobject:
         raise FileError(
             "the .npy file holds pickled objects, which could run any code; save numbers"
@@ -116,7 +117,7 @@ def _numpy(content: bytearray) -> Array:
             f"the .npy file holds {len(shape)} dimensions of {dtype}, not a table of numbers"
         )
     if min(shape) < 0 or math.prod(shape) * dtype.itemsize != len(content) - stream.tell():
-        raise FileError(f"the .npy file is damaged: its size is not that of {shape} values")
+        raise damaged(".npy file", f"its size is not that of {shape} values")
     values = np.frombuffer(content, dtype, offset=stream.tell())
     values = values.astype(dtype.newbyteorder("="), copy=False)
     return values.reshape(shape, order="F" if is_fortran else "C")
@@ -137,6 +138,9 @@ def _arrow(content: bytearray, kind: str) -> pd.DataFrame:
             table = pa.ipc.open_stream(pa.BufferReader(content)).read_all()
         else:
             file = parquet.ParquetFile(pa.BufferReader(content))
+            check_unpacked(8 * file.metadata.num_rows * file.metadata.num_columns, len(content))
+            # This raises for a damaged column, where asking for its size aborts the process.
+            file.scan_contents()
             groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
             # A list column has many values a row.
             size = 8 * sum(x.column(at).num_values for x in groups for at in range(x.num_columns))
@@ -145,13 +149,18 @@ def _arrow(content: bytearray, kind: str) -> pd.DataFrame:
             table = file.read()
         table.validate(full=True)  # damaged offsets would be followed out of the buffer
         frame: pd.DataFrame = as_native(table)
+    except pa.ArrowMemoryError as error:  # Feather's packed sizes cannot be checked beforehand
+        raise memory.TooLargeError(
+            f"the {KINDS[kind]} is damaged, or too large for the memory ({cited(error)}); "
+            "save it again, or a part of it"
+        ) from None
     except (FileError, MemoryError):
         raise
-    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
+    except Exception as error:  # pandas' own notes in the file are trusted, and may raise anything
         if "more than 64 bits" in str(error):
             raise FileError(
                 f"the {KINDS[kind]} has a column of 128-bit integers, which pyarrow cannot read; "
                 "in polars, cast it to Int64, or to String if it holds ids, and write it again"
             ) from None
-        raise FileError(f"the {KINDS[kind]} is damaged ({str(error)[:80]})") from None
+        raise damaged(KINDS[kind], error) from None
     return frame

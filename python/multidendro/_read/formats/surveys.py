@@ -15,7 +15,8 @@ from pandas.io.stata import StataReader
 
 from ..._base import memory
 from ..._base.advice import advise
-from ..guesses import FileError
+from ..._base.errors import cited
+from ..guesses import FileError, damaged
 from . import spss_process
 from .value_labels import Variable
 
@@ -28,7 +29,7 @@ _SPSS_CELL = 64  # bytes, while it is a Python object
 def stata(content: bytearray) -> list[Variable]:
     # pandas would take such a file for one without value labels.
     if content.startswith(b"<") and b"</stata_dta>" not in content[-4096:]:
-        raise FileError("the Stata file is damaged (its end is missing)")
+        raise damaged("Stata file", "its end is missing")
     memory.require(20 * len(content), "reading the file")  # a byte with a gap becomes a double
     try:
         # Its own categories refuse repeated labels, and lack the levels that nobody chose.
@@ -39,7 +40,7 @@ def stata(content: bytearray) -> list[Variable]:
             # Only this says which set of labels a column has.
             labels = [sets.get(name, {}) for name in reader._lbllist]
     except Exception as error:  # pandas checks nothing, so damage may raise anything
-        raise FileError(f"the Stata file is damaged ({str(error)[:80]})") from None
+        raise damaged("Stata file", error) from None
     return [
         Variable(_whole(column), {int(code): x for code, x in own.items() if code < _STATA_MISSING})
         for (_, column), own in zip(table.items(), labels, strict=True)
@@ -59,10 +60,10 @@ def spss(content: bytearray, encoding: str | None) -> list[Variable]:
         return [_spss_variable(*column) for column in answer]
     if re.search("encoding|character set|codec", answer):
         raise FileError(
-            f"the text of the SPSS file is not in the encoding expected ({answer[:80]}); "
+            f"the text of the SPSS file is not in the encoding expected ({cited(answer)}); "
             + advise("name its own, as in {}", ("encoding", "cp1252"))
         )
-    raise FileError(f"the SPSS file is damaged or cannot be read ({answer[:80]})")
+    raise damaged("SPSS file", answer, "damaged or cannot be read")
 
 
 def _spss_variable(
