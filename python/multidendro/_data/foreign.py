@@ -1,5 +1,6 @@
 """Other libraries' tables as pandas objects. None of those libraries is imported here."""
 
+import re
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,9 @@ import pandas as pd
 from .compact import Compact, SparseRows, omits_cells, require_dense
 from .condensed import Condensed
 from .vectors import stacked
+
+# pandas notes each column's type beside an Arrow table, and cannot read its note of a nested one.
+_NESTED_NOTE = re.compile(rb'("numpy_type": *)"\w+<(?:[^"\\]|\\.)*\[pyarrow\]"')
 
 
 def as_native(data: Any) -> Any:
@@ -107,6 +111,8 @@ def _arrow(data: Any) -> Any:
     while hasattr(data, "schema") and any(str(x).startswith("struct<") for x in data.schema.types):
         # A batch cannot be flattened, and pyarrow is loaded if it made the data.
         data = sys.modules["pyarrow"].table(data).flatten()
+    if hasattr(data, "schema") and (notes := (data.schema.metadata or {}).get(b"pandas")):
+        data = data.replace_schema_metadata({b"pandas": _NESTED_NOTE.sub(rb'\1"object"', notes)})
     plain = data.to_pandas()
     if not any(map(_is_rounded_by_pandas, getattr(data, "columns", [data]))):
         return plain

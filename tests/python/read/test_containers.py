@@ -240,6 +240,28 @@ def test_the_types_of_polars(write):
     assert through(wide.cast(pl.Int64))["x"].tolist() == [1, 5]
 
 
+@pytest.mark.parametrize("write", [parquet.write_table, feather.write_feather, None])
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.array([[0.0, 0], [3, 4], [9, 12]]),
+        pa.array([[0.0, 0], [3, 4], [9, 12]], pa.list_(pa.float32(), 2)),
+        pa.array([{'x "1"': x, "y": y} for x, y in [(0, 0), (3, 4), (9, 12)]]),
+    ],
+    ids=["list", "fixed", "struct"],
+)
+def test_nested_arrow_types_in_a_frame(column, write):
+    table = pa.table(pd.DataFrame({"at": pd.arrays.ArrowExtensionArray(column)}, list("abc")))
+    tree = md.hclust_multi(md.read_table(as_file(table, write)) if write else table, "single")
+    assert (list(tree.labels), tree.height.tolist()) == (list("abc"), [5, 10])
+
+
+def test_an_arrow_dictionary_in_a_frame():
+    words = pd.arrays.ArrowExtensionArray(pa.array(list("uuv")).dictionary_encode())
+    table = md.read_table(as_file(pd.DataFrame({"x": [0.5, 1, 2], "word": words})))
+    assert table["word"].tolist() == list("uuv")
+
+
 def workbook_parts(rows):
     book = openpyxl.Workbook()
     for row in rows:

@@ -44,7 +44,8 @@ def read_or_refuse(sample):
                 assert isinstance(reader(io.BytesIO(sample)), md.Dist | pd.DataFrame)
             except ValueError as error:
                 assert len(str(error)) < 1000 and str(error).isprintable(), sample
-                cause = error.__context__ or error
+                # Only a refusal for want of memory is not raised again with the file's name.
+                cause = error if isinstance(error, MemoryError) else error.__context__ or error
                 assert type(cause).__module__.startswith("multidendro") or _is_ours(cause), sample
 
 
