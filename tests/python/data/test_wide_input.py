@@ -230,7 +230,8 @@ def test_float32_gives_the_bits_of_doubles(metric):
     ],
 )
 def test_float32_is_not_widened(make, copies):
-    cells = np.random.default_rng(0).random((1500, 400), np.float32)
+    # Tall, since pandas 2.1 takes some 3 kB for each column whatever it holds.
+    cells = np.random.default_rng(0).random((3000, 400), np.float32)
     table = make(cells)
     peak = peak_of(lambda: md.hclust_multi(table, "single", until=0))
     assert peak < (copies + 0.5) * cells.nbytes

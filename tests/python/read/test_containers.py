@@ -233,6 +233,10 @@ def test_the_types_of_polars(write):
         return md.read_table(io.BytesIO(stream.getvalue()))
 
     nested = pl.DataFrame({"id": ["a", "b"], "at": [{"x": 1, "y": 2}, {"x": 4, "y": 6}]})
+    if write != "write_parquet" and not hasattr(pa, "string_view"):
+        with pytest.raises(ValueError, match="upgrade pyarrow, or save the table as Parquet"):
+            through(nested)
+        write = "write_parquet"
     assert through(nested).to_dict("list") == {"at.x": [1, 4], "at.y": [2, 6]}
     wide = pl.DataFrame({"x": pl.Series([1, 5], dtype=pl.Int128)})
     with pytest.raises(ValueError, match=r"128-bit.*cast it to Int64"):

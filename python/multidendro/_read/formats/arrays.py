@@ -162,5 +162,10 @@ def _arrow(content: bytearray, kind: str) -> pd.DataFrame:
                 f"the {KINDS[kind]} has a column of 128-bit integers, which pyarrow cannot read; "
                 "in polars, cast it to Int64, or to String if it holds ids, and write it again"
             ) from None
+        if "Unrecognized type" in str(error):
+            raise FileError(
+                f"the {KINDS[kind]} has a type of column that pyarrow {pa.__version__} does not "
+                "know; upgrade pyarrow, or save the table as Parquet"
+            ) from None
         raise damaged(KINDS[kind], error) from None
     return frame
