@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import textwrap
+import tracemalloc
 import warnings
 from contextlib import contextmanager
 from pathlib import Path
@@ -62,6 +63,18 @@ def case_name(options):
 
 def each(name, cases):
     return pytest.mark.parametrize(name, cases, ids=case_name)
+
+
+def peak_of(work):
+    """Of NumPy and Python, in bytes, without the imports that fall to whichever test is first."""
+    modules = len(sys.modules)
+    tracemalloc.start()
+    try:
+        work()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    return peak if len(sys.modules) == modules else peak_of(work)
 
 
 def in_python(code, timeout=300):

@@ -1,14 +1,13 @@
 """Every form of input, and the errors for what cannot be clustered."""
 
 import io
-import tracemalloc
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import multidendro as md
-from support import assert_same_bits, points, ratings
+from support import assert_same_bits, peak_of, points, ratings
 
 ABC = pd.DataFrame([[0, 2, 6], [2, 0, 5], [6, 5, 0]], index=list("ABC"), columns=list("ABC"))
 LOWER = np.tril(np.ones((3, 3), bool))
@@ -216,15 +215,6 @@ def test_every_number_type_and_layout(dtype):
     for rows in (table.astype(dtype), np.asfortranarray(table.astype(dtype))):
         assert_same_bits(md.hclust_multi(rows, "average", metric="manhattan"), expected)
         assert np.array_equal(md.dist(rows, "mismatch"), md.dist(table, "mismatch"))
-
-
-def peak_of(action):
-    tracemalloc.start()
-    try:
-        action()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("dtype", ["float64", "float32", "uint8", "int64"])

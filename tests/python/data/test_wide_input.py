@@ -1,7 +1,6 @@
 """Sparse tables, float32, packed bits and columns of vectors give what plain doubles give."""
 
 import pickle
-import tracemalloc
 
 import anndata
 import matplotlib.pyplot as plt
@@ -18,6 +17,7 @@ from scipy import sparse
 import multidendro as md
 from multidendro._cli import main
 from multidendro.sklearn import MultiClustering
+from support import peak_of
 
 RNG = np.random.default_rng(0)
 CELLS = RNG.random((24, 70)) * (RNG.random((24, 70)) < 0.3)
@@ -42,16 +42,6 @@ def bit_vectors(flags, kind=DataStructs.ExplicitBitVect):
     for vector, row in zip(vectors, flags, strict=True):
         vector.SetBitsFromList(np.flatnonzero(row).tolist())
     return vectors
-
-
-def peak_of(work):
-    """Of NumPy and Python, in bytes."""
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("metric", [*ON_SPARSE.split(), "maximum", "hamming", "chord"])
