@@ -1,11 +1,13 @@
 """What the tests share."""
 
+import io
 import os
 import subprocess
 import sys
 import textwrap
 import tracemalloc
 import warnings
+import zipfile
 from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
@@ -63,6 +65,18 @@ def case_name(options):
 
 def each(name, cases):
     return pytest.mark.parametrize(name, cases, ids=case_name)
+
+
+def zipped(members):
+    """Without the time of day, so that the bytes are the same in each run."""
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()
+
+
+def drawn(ax, name):
+    return [each for each in ax.collections if each.get_gid() == name]
 
 
 def peak_of(work):

@@ -72,8 +72,7 @@ def test_the_clusters_of_a_matrix_have_medoids(capsys):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_reading_and_describing_keep_to_the_threads(threads, monkeypatch):
-    monkeypatch.setattr("multidendro._base.system.cores", lambda: 4)
+def test_reading_and_describing_keep_to_the_threads(threads, monkeypatch, many_cores):
     for name in "Scanner", "within_groups":
         monkeypatch.setattr(_core, name, Mock(wraps=getattr(_core, name)))
     assert run(f"old.csv --drop note --scale --k 3 --describe --threads {threads}") == 0

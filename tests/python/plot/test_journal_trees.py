@@ -9,18 +9,14 @@ import multidendro as md
 from multidendro._plot.colors import Coloring, Theme, colorings
 from multidendro._plot.contrast import _seen
 from multidendro._plot.legend import Legend
-from support import points
+from support import drawn, points
 
 ITEMS = pd.RangeIndex(24)
 SPREAD = md.hclust_multi(np.random.default_rng(0).normal(size=(400, 60)), "complete")
 
 
-def parts(ax, name):
-    return [each for each in ax.collections if each.get_gid() == name]
-
-
 def guided(ax):
-    return [line[0, 0] for each in parts(ax, "leaders") for line in each.get_segments()]
+    return [line[0, 0] for each in drawn(ax, "leaders") for line in each.get_segments()]
 
 
 def least_distance(a, b):
@@ -40,7 +36,7 @@ def test_overlapping_bands_are_no_darker_than_one(style):
     spots = ax.transData.transform([(6.5, 3), (3.5, 3), (3.5, 5), (6.5, 5)]).astype(int)
     one, both, other, none = image[spots[:, 1], spots[:, 0]].tolist()
     assert one == both == other != none
-    assert [len(x.get_segments()) for x in parts(ax, "band-edges")] == [2]
+    assert [len(x.get_segments()) for x in drawn(ax, "band-edges")] == [2]
 
 
 def test_leaves_that_hang_end_the_axis():
@@ -77,7 +73,7 @@ def test_categories_are_unlike_twelve_groups_and_each_other(style, own):
 def test_a_strip_keeps_its_colours_from_cut_to_cut():
     tree = md.hclust_multi(points(*2.0 ** np.arange(8)))
     plots = [tree.plot(k=k, strips=list("xxyyzzzz")) for k in (2, 8)]
-    few, many = (parts(ax, "strip-1")[0].get_facecolors() for ax in plots)
+    few, many = (drawn(ax, "strip-1")[0].get_facecolors() for ax in plots)
     assert np.array_equal(few, many)
     assert least_distance(many, to_rgba_array(plots[1].group_colors.tolist())) > 0.06
 

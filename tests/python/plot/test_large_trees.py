@@ -8,14 +8,10 @@ from matplotlib.colors import to_hex
 
 import multidendro as md
 from multidendro._cli import main
-from support import no_warnings, points, ratings, shuffled
+from support import drawn, no_warnings, points, ratings, shuffled
 
 WIDE = md.hclust_multi(points(0, 0, 1, 2, 30, 500, 9000, labels="abcdefg"), "single")
 TABLE = ratings(12, 5, 50)
-
-
-def drawn(ax, name):
-    return [each for each in ax.collections if each.get_gid() == name]
 
 
 @pytest.mark.parametrize("orientation", ["top", "bottom", "left", "right"])

@@ -19,17 +19,10 @@ from pyarrow import feather, parquet
 
 import multidendro as md
 from multidendro._read import container, limits
+from support import zipped
 
 TABLE = b"id,x,y\na,1,2\nb,3,5\nc,4,9\n"
 SQUARE = np.array([[0, 1, 2], [1, 0, 3], [2, 3, 0.0]])
-
-
-def zipped(members):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
 
 
 def tarred():

@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 
 import multidendro as md
+from support import zipped
 
 CASES = sorted(x for x in (Path(__file__).parent / "cases").iterdir() if x.suffix != ".md")
 PIECES = [b"", b"\n", b"\r", b",", b"\t", b" ", b";", b'"', b"#", b"0", b"-", b"1e999", b"NA"]
@@ -53,13 +54,6 @@ def _is_ours(error):
     """Raised on purpose, and not from within NumPy or pandas."""
     last = traceback.extract_tb(error.__traceback__)[-1]
     return "multidendro" in last.filename and last.line.startswith("raise")
-
-
-def zipped(members):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-        for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return stream.getvalue()
 
 
 def written(form):

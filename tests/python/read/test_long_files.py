@@ -61,8 +61,7 @@ def test_plain_cells_are_read_as_any_others(separator, monkeypatch):
 
 
 @pytest.mark.parametrize("separator", [",", cells.SPACES])
-def test_neither_threads_nor_chunks_change_the_cells(separator, monkeypatch):
-    monkeypatch.setattr("multidendro._base.system.cores", lambda: 2)
+def test_neither_threads_nor_chunks_change_the_cells(separator, monkeypatch, many_cores):
     picks = np.random.default_rng(0).choice(CELLS, (100_000, 4)).tolist()
     content = "\r\n".join(f"s{at},{separator.join(row)}" for at, row in enumerate(picks))
     assert len(content) > 4 * CHUNK
@@ -73,8 +72,7 @@ def test_neither_threads_nor_chunks_change_the_cells(separator, monkeypatch):
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("line", [1, 150_000, 400_000])
-def test_a_flaw_names_its_line_on_any_thread(line, threads, monkeypatch):
-    monkeypatch.setattr("multidendro._base.system.cores", lambda: 2)
+def test_a_flaw_names_its_line_on_any_thread(line, threads, many_cores):
     content = "a,1.5\n" * (line - 1) + "b,\0\n" + "c,2.5\n" * (400_000 - line)
     with pytest.raises(ValueError, match=f"^line {line} holds a control character"):
         scanned(content, ",", threads)
